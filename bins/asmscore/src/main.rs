@@ -1,0 +1,3 @@
+//! Check a genome assembly against its reads.
+
+fn main() {}

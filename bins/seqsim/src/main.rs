@@ -1,0 +1,3 @@
+//! Simulate genomes, reads and damaged assemblies.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Score a genome assembly against its reads, and call its errors.

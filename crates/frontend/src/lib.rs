@@ -1,0 +1,1 @@
+//! What the Strandkit binaries share: flags, progress, errors, atomic output and reports.

@@ -1,0 +1,1 @@
+//! Property-test strategies and slow reference implementations for sequence analysis.

@@ -1,0 +1,31 @@
+//! Sequences, alignments, their files, and the interface of a read mapper.
+//!
+//! ```
+//! use seqcore::{Reference, dna};
+//!
+//! let reference = Reference::from_contigs([("plasmid", "acgUN")])?;
+//! assert_eq!(reference.bases(0), b"ACGTN");
+//! assert_eq!(dna::reverse_complement(reference.bases(0)), b"NACGT");
+//! # Ok::<(), seqcore::Error>(())
+//! ```
+
+mod alignment;
+mod cigar;
+pub mod dna;
+mod error;
+mod hash;
+mod insert;
+mod kmer;
+mod mapper;
+mod read;
+mod reference;
+
+pub use alignment::{Alignment, Role};
+pub use cigar::{Cigar, Op};
+pub use error::Error;
+pub use hash::{hash_bytes, mix};
+pub use insert::{InsertModel, InsertTally, Orientation};
+pub use kmer::{Kmer, kmers};
+pub use mapper::{Mapper, Mappings};
+pub use read::{Fragment, Read, ReadBatch};
+pub use reference::Reference;

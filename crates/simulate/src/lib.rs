@@ -1,0 +1,1 @@
+//! Genomes, reads and damaged assemblies, each with its truth.
