@@ -72,12 +72,27 @@ impl ReadBatch {
         self.names.extend_from_slice(read.name);
         self.bases.extend_from_slice(read.bases);
         self.qualities.extend_from_slice(read.qualities);
+        self.end_read(mate_follows);
+    }
+
+    /// Makes a read of what was appended to the buffers since the last one.
+    #[inline]
+    pub(crate) fn end_read(&mut self, mate_follows: bool) {
         self.ends.push(ReadEnds {
             name: self.names.len(),
             bases: self.bases.len(),
             qualities: self.qualities.len(),
             mate_follows,
         });
+    }
+
+    /// Keeps the first `len` reads, and drops any unfinished one.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.ends.truncate(len);
+        let last = self.ends.last().copied().unwrap_or_default();
+        self.names.truncate(last.name);
+        self.bases.truncate(last.bases);
+        self.qualities.truncate(last.qualities);
     }
 
     /// Empties the batch and keeps its memory.

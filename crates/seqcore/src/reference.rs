@@ -1,7 +1,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::Path;
 
-use crate::{Error, dna};
+use crate::fastx::FastxReader;
+use crate::input::{Input, excerpt};
+use crate::{Error, ReadBatch, dna, letters};
 
 /// The contigs of a genome or an assembly, end to end in one buffer.
 ///
@@ -15,6 +18,37 @@ pub struct Reference {
 }
 
 impl Reference {
+    /// Reads a FASTA or FASTQ file, which may be `-`, a pipe, or compressed.
+    ///
+    /// A contig's name is its header up to the first white space. An empty record is an empty contig.
+    /// Protein, repeated names and a file without any bases are refused.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let mut reader = FastxReader::new(Input::open(path.as_ref())?)?;
+        let (mut reference, mut records) = (Self::default(), ReadBatch::default());
+        while reader.read_record(&mut records)? {
+            let record = records.read(0);
+            let place = || format!("{}, line {}", reader.file(), reader.header_line());
+            if record.name.is_empty() {
+                return Err(Error::invalid(
+                    place(),
+                    "the header has no name; give every contig its own name",
+                ));
+            }
+            reference.push(&String::from_utf8_lossy(record.name), record.bases).map_err(|cause| {
+                Error::invalid(format!("{}, contig '{}'", place(), excerpt(record.name)), cause)
+            })?;
+            records.clear();
+        }
+        if reference.bases.is_empty() {
+            return Err(Error::invalid(
+                reader.file(),
+                "it has headers but no bases; check the step that made it",
+            ));
+        }
+        reference.bases.shrink_to_fit();
+        Ok(reference)
+    }
+
     /// Collects named sequences. Repeated names and letters that are not DNA are refused.
     pub fn from_contigs<N: AsRef<str>, B: AsRef<[u8]>>(
         contigs: impl IntoIterator<Item = (N, B)>,
@@ -34,10 +68,12 @@ impl Reference {
         if self.indices.contains_key(name) {
             return Err("the name is repeated; give every contig its own name".into());
         }
-        if let Some(at) = bases.iter().position(|&letter| dna::base_set(letter) == 0) {
-            return Err(format!("'{}' at position {} is not DNA", bases[at].escape_ascii(), at + 1));
+        if letters::all_plain(bases) {
+            self.bases.extend_from_slice(bases);
+        } else {
+            letters::objection(bases).map_or(Ok(()), Err)?;
+            self.bases.extend(bases.iter().map(|&letter| dna::normalise(letter).unwrap_or(b'N')));
         }
-        self.bases.extend(bases.iter().map(|&letter| dna::normalise(letter).unwrap_or(b'N')));
         self.ends.push(self.bases.len());
         self.indices.insert(name.to_owned(), self.names.len());
         self.names.push(name.to_owned());

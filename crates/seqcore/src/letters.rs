@@ -1,0 +1,27 @@
+//! Checks that the letters of a file are DNA, and spells them our way.
+
+use crate::dna;
+
+/// Whether all letters are A, C, G, T or N. Without an early exit, this compiles to vector instructions.
+#[inline]
+pub(crate) fn all_plain(letters: &[u8]) -> bool {
+    // The compiler turns a chain of equalities into a table lookup, which it cannot vectorise.
+    let distance = |b: u8| (b ^ b'A').min(b ^ b'C').min(b ^ b'G').min(b ^ b'T').min(b ^ b'N');
+    letters.iter().fold(0, |worst, &letter| worst | distance(letter)) == 0
+}
+
+/// Why a sequence is not DNA, if it is not.
+pub(crate) fn objection(letters: &[u8]) -> Option<String> {
+    let at = letters.iter().position(|&letter| dna::base_set(letter) == 0)?;
+    let found = format!("'{}' at position {}", letters[at].escape_ascii(), at + 1);
+    let nucleotides =
+        letters.iter().filter(|letter| b"ACGTUNX".contains(&letter.to_ascii_uppercase())).count();
+    let is_amino_acid = |letter: &u8| letter.is_ascii_alphabetic() || *letter == b'*';
+    Some(if letters.iter().all(is_amino_acid) && nucleotides * 4 < letters.len() * 3 {
+        format!("this is protein, not DNA ({found}); give the nucleotide sequence")
+    } else if matches!(letters[at], b'-' | b'.') {
+        format!("{found} is an alignment gap, not DNA; remove the gaps")
+    } else {
+        format!("{found} is not DNA; remove it, or write N for an unknown base")
+    })
+}

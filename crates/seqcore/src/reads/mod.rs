@@ -1,0 +1,14 @@
+//! Reads from files. A [`chunk`] is cut from the text under a lock, and any thread then checks it
+//! and makes a batch of it.
+
+mod chunk;
+mod cutter;
+mod learn;
+mod map;
+mod mates;
+mod quality;
+mod source;
+
+pub use map::map_reads;
+pub use quality::QualityOffset;
+pub use source::ReadSource;
