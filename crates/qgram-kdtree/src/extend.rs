@@ -1,0 +1,174 @@
+//! Gapped alignment, for the few placements that it can change.
+
+use fearless_simd::dispatch;
+use pairwise::Band;
+use seqcore::Op;
+
+use crate::index::Genome;
+use crate::placement::{Locus, Placement, Standing};
+use crate::planes::{Block, low_bits, unpack};
+use crate::scores::{MISMATCH_LOSS, NEAR, SCORING, SHORTEST_GAP};
+use crate::search::{Search, Workspace, best_first};
+use crate::tiles::{SWEEP, TILE, occurrences};
+
+/// The most placements that one call screens.
+const SCREENED: usize = 96;
+/// The most that it aligns, beyond those that can be reported.
+const ALIGNED: usize = 8;
+
+/// Tries gaps on the fresh placements that they might bring near the best, and on the best itself.
+#[inline]
+pub(crate) fn extend(search: &mut Search, work: &mut Workspace<'_>) {
+    match search.placements.as_slice() {
+        [] => {}
+        [only] if only.standing == Standing::Optimal => {}
+        [_] => align(search, work, 0),
+        _ => extend_many(search, work),
+    }
+    drop_superseded(search);
+}
+
+fn extend_many(search: &mut Search, work: &mut Workspace<'_>) {
+    merge_pieces(search);
+    let mut queue = std::mem::take(&mut work.queue);
+    queue.clear();
+    for (index, placement) in search.placements.iter_mut().enumerate() {
+        if placement.standing == Standing::Fresh {
+            placement.standing = Standing::Screened;
+            queue.push((best_first(placement.score, placement.lot), index));
+        }
+    }
+    if queue.len() > SCREENED {
+        queue.select_nth_unstable(SCREENED);
+        queue.truncate(SCREENED);
+    }
+    dispatch!(work.level, _ => rank_by_promise(search, &work.index.genome, &mut queue));
+
+    let mut left = work.options.max_alternatives.saturating_add(ALIGNED);
+    for &(key, index) in &queue {
+        let promise = (-key >> 32) as i32;
+        if left == 0 || promise < search.best - NEAR {
+            break;
+        }
+        if search.placements[index].standing == Standing::Screened {
+            align(search, work, index);
+            left -= 1;
+        }
+    }
+    work.queue = queue;
+}
+
+/// Keeps the queued placements that show promise, the most promising first.
+#[inline(always)]
+fn rank_by_promise(search: &Search, genome: &Genome, queue: &mut Vec<(i64, usize)>) {
+    let mut kept = 0;
+    for at in 0..queue.len() {
+        let index = queue[at].1;
+        let placement = &search.placements[index];
+        if let Some(promise) = promise(search, genome, placement) {
+            queue[kept] = (best_first(promise, placement.lot), index);
+            kept += 1;
+        }
+    }
+    queue.truncate(kept);
+    queue.sort_unstable();
+}
+
+/// A hopeful guess at a placement's score with gaps, or `None` if they will not bring it near the best.
+///
+/// A tile that is nowhere in the window costs any alignment there a difference. One that is only on
+/// another diagonal is the sign of an indel.
+#[inline(always)]
+fn promise(search: &Search, genome: &Genome, placement: &Placement) -> Option<i32> {
+    let strand = search.query.strand(placement.locus.reverse);
+    let mut bound = search.perfect();
+    let mut moved = 0;
+    for offset in (0..search.query.len / TILE).map(|tile| tile * TILE) {
+        let (tile, at) = (Block::at(strand, offset), placement.locus.diagonal as usize + offset);
+        let ahead = Block::at(&genome.blocks, at);
+        if tile.differences(ahead) & !(tile.unknown | ahead.unknown) & low_bits(TILE) == 0 {
+            continue;
+        }
+        if occurrences(tile, ahead) | occurrences(tile, Block::at(&genome.blocks, at - SWEEP)) != 0 {
+            moved += 1;
+            continue;
+        }
+        bound -= MISMATCH_LOSS;
+        if bound < search.best - NEAR {
+            return None;
+        }
+    }
+    // An indel within two tiles of an end can hide from them.
+    let hidden = placement.clips.map(|clip| i32::from(clip).min(2 * TILE as i32)).iter().sum::<i32>();
+    let plainly_ungapped = moved == 0 && hidden == 0 && placement.score < search.best - MISMATCH_LOSS;
+    (!plainly_ungapped).then(|| placement.score + hidden / 2 + moved * (TILE as i32 + MISMATCH_LOSS))
+}
+
+/// Makes the placement at `index` optimal in its window. A better alignment that is found there is
+/// added, and what it replaces is marked as superseded, so that indices stay valid.
+pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize) {
+    let (len, perfect) = (search.query.len, search.perfect());
+    let from = &mut search.placements[index];
+    if matches!(from.standing, Standing::Optimal | Standing::Superseded) {
+        return;
+    }
+    from.standing = Standing::Optimal;
+
+    // A gap that costs more than the placement has lost cannot improve it.
+    let affordable = (perfect - from.score - SHORTEST_GAP) / i32::from(SCORING.gap_extend);
+    let reach = (affordable.max(0) as usize).min(if len <= 300 { 63 } else { Band::LONGEST_REACH });
+    let (genome, diagonal) = (&work.index.genome, from.locus.diagonal as usize);
+    let (contig, slack) =
+        (genome.span(from.contig as usize), Band::around(0, reach).diagonals().end as usize);
+    let window = contig.start.max(diagonal - slack)..contig.end.min(diagonal + len + slack);
+    unpack(search.query.strand(from.locus.reverse), 0, len, &mut work.read_codes);
+    unpack(&genome.blocks, window.start, window.len(), &mut work.genome_codes);
+    let band = Band::around((diagonal as i64 - window.start as i64) as i32, reach);
+    let found = work.aligner.align(&work.read_codes, &work.genome_codes, band);
+    let Some(found) = found.filter(|found| found.score > from.score) else { return };
+
+    let clip = |run: Option<(Op, usize)>| run.filter(|run| run.0 == Op::SoftClip).map_or(0, |run| run.1);
+    let (left, right) = (clip(found.cigar.iter().next()), clip(found.cigar.iter().next_back()));
+    let start = window.start + found.target_start;
+    let better = Placement {
+        locus: Locus { diagonal: (start - left) as u32, reverse: from.locus.reverse },
+        end: (start + found.cigar.reference_len()) as u32,
+        clips: [left as u16, right as u16],
+        score: found.score,
+        gapped: Some(found.cigar),
+        rescued_from: false,
+        ..*from
+    };
+    search.best = search.best.max(better.score);
+    search.placements.push(better);
+    let newest = search.placements.len() - 1;
+    keep_best_of_coinciding(&mut search.placements, newest);
+}
+
+#[inline]
+pub(crate) fn drop_superseded(search: &mut Search) {
+    search.placements.retain(|placement| placement.standing != Standing::Superseded);
+}
+
+/// Later seeds find pieces of gapped alignments that are known already.
+fn merge_pieces(search: &mut Search) {
+    for index in 0..search.placements.len() {
+        let placement = &search.placements[index];
+        if placement.gapped.is_some() && placement.standing != Standing::Superseded {
+            keep_best_of_coinciding(&mut search.placements, index);
+        }
+    }
+}
+
+fn keep_best_of_coinciding(placements: &mut [Placement], index: usize) {
+    for other in (0..placements.len()).filter(|&other| other != index) {
+        let (ours, theirs) = (&placements[index], &placements[other]);
+        if theirs.standing != Standing::Superseded && ours.coincides_with(theirs) {
+            let loser = if ours.score > theirs.score { other } else { index };
+            placements[loser].standing = Standing::Superseded;
+            if loser == index {
+                return;
+            }
+        }
+    }
+}

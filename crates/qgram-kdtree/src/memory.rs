@@ -1,0 +1,35 @@
+//! Hints to the memory system. Mapping is a stream of random reads from arrays far larger than any cache.
+
+/// Starts to load `items[at]` into the cache. An index out of range is harmless.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<T>(items: &[T], at: usize) {
+    let address = items.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither faults nor changes memory, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// `len` copies of `zero`, on huge pages where the system grants them, so that a cache miss does not
+/// bring a page-table walk with it.
+#[allow(unsafe_code)]
+pub(crate) fn large_array<T: Clone>(zero: T, len: usize) -> Vec<T> {
+    let mut items = Vec::<T>::with_capacity(len);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = items.as_mut_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let bytes = (len * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if bytes > 0 {
+            // SAFETY: the range lies inside the vector's allocation, and this advice leaves contents alone.
+            unsafe { libc::madvise(start.wrapping_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
+        }
+    }
+    items.resize(len, zero);
+    items
+}

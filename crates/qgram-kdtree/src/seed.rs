@@ -1,0 +1,174 @@
+//! From a read's words to candidate loci.
+//!
+//! A segment is `STRIDE` consecutive words, one of which the table holds wherever the segment occurs.
+//! A placement that none of `n` disjoint segments finds therefore has at least `n` differences: the
+//! pigeonhole filter of Baeza-Yates and Perleberg (1996).
+
+use crate::index::{FLANK, Index, Key, STRIDE, SeedTable, Slots};
+use crate::memory::prefetch;
+use crate::placement::Locus;
+use crate::planes::low_bits;
+use crate::search::{Search, Workspace};
+use crate::verify::{trust_floor, verify};
+
+/// The hits that are drawn from a segment too common to verify in full.
+const SAMPLE: usize = 256;
+/// The dense tier follows a core with more hits than this only where its flanks match too.
+const COMMON_CORE: usize = 64;
+/// The hits that the dense tier verifies for each base of the read.
+const DENSE_HITS_PER_BASE: usize = 16;
+
+/// A word of the read, and its hits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Seed {
+    key: Key,
+    /// Where it starts in the read. A core at the very start has its left flank before that.
+    offset: i16,
+    slots: Slots,
+}
+
+impl Seed {
+    /// The loci of the hits of a seed from a read of `len` bases.
+    #[inline(always)]
+    fn loci(self, table: &SeedTable, len: usize) -> impl Iterator<Item = Locus> {
+        let offset = isize::from(self.offset);
+        let offsets = [offset, len as isize - table.shape.len() as isize - offset];
+        table.entries(self.slots).iter().map(move |entry| {
+            let reverse = entry.flipped() != self.key.flipped;
+            Locus { diagonal: (entry.position() as isize - offsets[usize::from(reverse)]) as u32, reverse }
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Segment {
+    seeds: [Seed; STRIDE],
+}
+
+impl Segment {
+    #[inline(always)]
+    pub(crate) fn hits(&self) -> usize {
+        self.seeds.iter().map(|seed| seed.slots.len()).sum()
+    }
+
+    #[inline(always)]
+    fn loci(self, table: &SeedTable, len: usize) -> impl Iterator<Item = Locus> {
+        self.seeds.into_iter().flat_map(move |seed| seed.loci(table, len))
+    }
+}
+
+/// The first of three steps of a look-up. Each prefetches for the next, so each is best run on
+/// several reads before the next begins.
+#[inline(always)]
+pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable) {
+    let (query, word) = (&search.query, table.shape.len());
+    let span = word + STRIDE - 1;
+    let count = query.len / span;
+    let pitch = (query.len - count.min(1) * span) / (count.max(2) - 1);
+    search.segments.clear();
+    for start in (0..count).map(|index| index * pitch) {
+        let (forward, reverse) = query.both_ways(start, span);
+        if forward.unknown & low_bits(span) != 0 {
+            continue;
+        }
+        let mut segment = Segment::default();
+        for (shift, seed) in segment.seeds.iter_mut().enumerate() {
+            let reverse = reverse.followed_by(reverse, STRIDE - 1 - shift);
+            seed.key = table.shape.key(forward.followed_by(forward, shift), reverse);
+            seed.offset = (start + shift) as i16;
+            table.prefetch_bucket(seed.key);
+        }
+        search.segments.push(segment);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn find_buckets(search: &mut Search, table: &SeedTable) {
+    for segment in &mut search.segments {
+        for seed in &mut segment.seeds {
+            seed.slots = table.bucket(seed.key);
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn find_hits(search: &mut Search, index: &Index) {
+    for segment in &mut search.segments {
+        for seed in &mut segment.seeds {
+            seed.slots = index.table.with_word(seed.slots, seed.key);
+        }
+    }
+    search.segments.sort_unstable_by_key(|segment| (segment.hits(), segment.seeds[0].offset));
+    let rarest = search.segments.iter().find(|segment| segment.hits() > 0);
+    if let Some(locus) = rarest.and_then(|segment| segment.loci(&index.table, search.query.len).next()) {
+        for block in [0, 2, 4] {
+            prefetch(&index.genome.blocks, locus.diagonal as usize / 64 + block);
+        }
+    }
+}
+
+/// Verifies every hit of the rarest segment that is left.
+pub(crate) fn follow_segment(search: &mut Search, work: &mut Workspace<'_>) {
+    let Some(&segment) = search.segments.get(search.depth) else { return };
+    search.depth += 1;
+    search.spent += segment.hits();
+    work.candidates.clear();
+    for seed in segment.seeds {
+        work.candidates.extend(seed.loci(&work.index.table, search.query.len));
+    }
+    // Most reads find the same single locus again and again.
+    match (work.candidates.as_slice(), search.placements.first()) {
+        ([], _) => {}
+        ([only], Some(known)) if *only == known.locus => {}
+        _ => verify(search, work, trust_floor),
+    }
+}
+
+/// Verifies evenly spaced hits of the rarest segment that is left. Every hit has the same chance.
+pub(crate) fn sample_segment(search: &mut Search, work: &mut Workspace<'_>) {
+    let Some(&segment) = search.segments.get(search.depth) else { return };
+    let step = segment.hits().div_ceil(SAMPLE).max(1);
+    let loci = segment.loci(&work.index.table, search.query.len);
+    work.candidates.clear();
+    work.candidates.extend(loci.skip((search.salt % step as u64) as usize).step_by(step));
+    verify(search, work, trust_floor);
+}
+
+/// The dense tier: looks up the core at every position of the read, and verifies the rarest.
+pub(crate) fn follow_cores(search: &mut Search, work: &mut Workspace<'_>) {
+    let (query, table) = (&search.query, &work.index.table);
+    let shape = table.shape;
+    work.seeds.clear();
+    for start in 0..(query.len + 1).saturating_sub(shape.core) {
+        let (forward, reverse) = query.both_ways(start, shape.core);
+        if forward.unknown & low_bits(shape.core) == 0 {
+            let key = shape.core_key(forward, reverse);
+            table.prefetch_bucket(key);
+            work.seeds.push(Seed { key, offset: start as i16 - FLANK as i16, slots: Slots::default() });
+        }
+    }
+    work.seeds.iter_mut().for_each(|seed| seed.slots = table.bucket(seed.key));
+    let mut narrowed = 0;
+    for seed in &mut work.seeds {
+        seed.slots = table.with_core(seed.slots, seed.key);
+        let whole_word = usize::try_from(seed.offset).ok().filter(|start| start + shape.len() <= query.len);
+        if let Some(start) = whole_word.filter(|_| seed.slots.len() > COMMON_CORE) {
+            let (forward, reverse) = query.both_ways(start, shape.len());
+            seed.slots = table.with_word(seed.slots, shape.key(forward, reverse));
+            narrowed += 1;
+        }
+    }
+
+    work.seeds.sort_unstable_by_key(|seed| (seed.slots.len(), seed.offset));
+    work.candidates.clear();
+    let mut followed = 0_usize;
+    for seed in &work.seeds {
+        if work.candidates.len() + seed.slots.len() > DENSE_HITS_PER_BASE * query.len {
+            break;
+        }
+        work.candidates.extend(seed.loci(table, query.len));
+        followed += 1;
+    }
+    search.dense_share = Some(followed.saturating_sub(narrowed / 2) as f32 / work.seeds.len().max(1) as f32);
+    verify(search, work, trust_floor);
+}
