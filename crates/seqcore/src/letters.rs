@@ -25,3 +25,23 @@ pub(crate) fn objection(letters: &[u8]) -> Option<String> {
         format!("{found} is not DNA; remove it, or write N for an unknown base")
     })
 }
+
+/// Spells the letters of a read our way, or says why they are not DNA.
+pub(crate) fn respell(bases: &mut [u8]) -> Result<(), String> {
+    if all_plain(bases) {
+        return Ok(());
+    }
+    // Early Illumina pipelines wrote a dot where they called no base.
+    bases.iter_mut().filter(|letter| **letter == b'.').for_each(|letter| *letter = b'N');
+    objection(bases).map_or(Ok(()), Err)?;
+    bases.iter_mut().for_each(|letter| *letter = dna::normalise(*letter).unwrap_or(b'N'));
+    Ok(())
+}
+
+/// The complement of A, C, G, T or N, by arithmetic that vectorises.
+#[inline]
+pub(crate) fn plain_complement(letter: u8) -> u8 {
+    // Of the five, only A and T have bit 1 clear.
+    let flipped = letter ^ if letter & 2 == 0 { b'A' ^ b'T' } else { b'C' ^ b'G' };
+    if letter == b'N' { letter } else { flipped }
+}

@@ -9,6 +9,7 @@
 //! # Ok::<(), seqcore::Error>(())
 //! ```
 
+mod aligned;
 mod alignment;
 mod cigar;
 pub mod dna;
@@ -25,6 +26,7 @@ mod read;
 mod reads;
 mod reference;
 
+pub use aligned::{AlignmentSource, Mate, Record};
 pub use alignment::{Alignment, Role};
 pub use cigar::{Cigar, Op};
 pub use error::Error;

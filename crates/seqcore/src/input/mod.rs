@@ -12,6 +12,7 @@ use std::io;
 use std::path::Path;
 
 pub(crate) use buffered::Buffered;
+pub(crate) use compression::explain;
 pub(crate) use lines::Lines;
 
 use crate::Error;

@@ -1,7 +1,7 @@
 use super::QualityOffset;
 use super::mates::{shared_name, without_slash_suffix};
 use crate::input::excerpt;
-use crate::{Error, Read, ReadBatch, dna, letters};
+use crate::{Error, Read, ReadBatch, letters};
 
 /// Consecutive records of one file, or the same stretch of two mate files, as the text has them.
 #[derive(Default)]
@@ -127,7 +127,7 @@ fn append(
     let start = out.bases.len();
     out.bases.extend_from_slice(record.bases);
     if suspect {
-        respell(&mut out.bases[start..])?;
+        letters::respell(&mut out.bases[start..])?;
         offset.objection(record.qualities).map_or(Ok(()), Err)?;
     }
     if record.bases.len() > longest {
@@ -140,16 +140,5 @@ fn append(
     let zero = offset.zero();
     out.qualities.extend(record.qualities.iter().map(|character| character.saturating_sub(zero)));
     out.names.extend_from_slice(record.name);
-    Ok(())
-}
-
-fn respell(bases: &mut [u8]) -> Result<(), String> {
-    if letters::all_plain(bases) {
-        return Ok(());
-    }
-    // Early Illumina pipelines wrote a dot where they called no base.
-    bases.iter_mut().filter(|letter| **letter == b'.').for_each(|letter| *letter = b'N');
-    letters::objection(bases).map_or(Ok(()), Err)?;
-    bases.iter_mut().for_each(|letter| *letter = dna::normalise(*letter).unwrap_or(b'N'));
     Ok(())
 }

@@ -10,5 +10,6 @@ mod quality;
 mod source;
 
 pub use map::map_reads;
+pub(crate) use mates::without_slash_suffix;
 pub use quality::QualityOffset;
 pub use source::ReadSource;

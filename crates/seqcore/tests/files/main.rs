@@ -1,5 +1,6 @@
 //! Reads files of every accepted and refused form through the public API.
 
+mod alignments;
 mod forms;
 mod mapping;
 mod reads;
