@@ -1,1 +1,4 @@
 //! Property-test strategies and slow reference implementations for sequence analysis.
+
+pub mod slow_align;
+pub mod strategies;

@@ -57,3 +57,86 @@ impl BandedAligner {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::Simd;
+    use harness::slow_align::Costs;
+    use harness::strategies::{awkward_dna, edited, edits, seeded};
+    use proptest::prelude::*;
+    use seqcore::dna;
+
+    use super::*;
+
+    /// Every instruction set that this CPU offers.
+    fn levels() -> Vec<Level> {
+        let best = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let lower = [best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let lower = [None];
+        [Level::baseline(), best].into_iter().chain(lower.into_iter().flatten()).collect()
+    }
+
+    fn codes(letters: &[u8]) -> Vec<u8> {
+        letters.iter().copied().map(dna::code).collect()
+    }
+
+    fn scorings() -> impl Strategy<Value = Scoring> {
+        let any = (0..9_u8, 0..4_u8, 0..12_u8, 1..4_u8, 0..12_u8).prop_map(
+            |(mismatch, ambiguous, gap_open, gap_extend, clip)| Scoring {
+                mismatch,
+                ambiguous,
+                gap_open,
+                gap_extend,
+                clip,
+            },
+        );
+        prop_oneof![Just(Scoring::default()), any]
+    }
+
+    proptest! {
+        #![proptest_config(seeded(1500))]
+
+        #[test]
+        fn every_level_equals_the_scalar_programme(
+            target in awkward_dna(0..220),
+            (skipped, len) in (0..40_usize, 1..200_usize),
+            edits in edits(0..8, 40),
+            (centre, reach) in (-60..100_i32, 0..100_usize),
+            scoring in scorings(),
+        ) {
+            let source: Vec<u8> = target.iter().copied().skip(skipped).take(len).collect();
+            let (read, band) = (edited(&source, &edits), Band::around(centre, reach));
+            let mut costs = Costs::default();
+            (costs.mismatch, costs.ambiguous) = (scoring.mismatch.into(), scoring.ambiguous.into());
+            (costs.gap_open, costs.gap_extend) = (scoring.gap_open.into(), scoring.gap_extend.into());
+            costs.clip = scoring.clip.into();
+
+            // One aligner serves all levels, after a larger job, so that stale cells would show.
+            let mut aligner = BandedAligner::new(scoring);
+            aligner.align(&[0; 250], &[0; 250], Band::around(0, 60));
+            let found = aligner.align(&codes(&read), &codes(&target), band);
+            let best = costs.best_score(&read, &target, band.diagonals()).filter(|&best| best > -2 * costs.clip);
+            prop_assert_eq!(found.as_ref().map(|found| found.score), best);
+            if let Some(found) = &found {
+                prop_assert_eq!(costs.score(&read, &target, found.target_start, &found.cigar), Ok(found.score));
+            }
+            for level in levels() {
+                aligner.level = level;
+                prop_assert_eq!(&aligner.align(&codes(&read), &codes(&target), band), &found);
+            }
+        }
+    }
+
+    #[test]
+    fn the_longest_read_does_not_overflow_and_a_longer_one_is_declined() {
+        let bases: Vec<u8> = (0..=LONGEST_READ as u64).map(|at| seqcore::mix(at) as u8 % 4).collect();
+        let mut aligner = BandedAligner::new(Scoring::default());
+        let mut score = |read| {
+            aligner.align(read, &bases[..LONGEST_READ - 1], Band::around(0, 0)).map(|found| found.score)
+        };
+        assert_eq!(score(&bases[..LONGEST_READ]), Some(LONGEST_READ as i32 - 1 - 5));
+        assert_eq!(score(&bases), None);
+    }
+}

@@ -108,7 +108,7 @@ impl Placement {
 }
 
 /// The diagonal and the positions of each run of matches.
-fn matched_runs(start: usize, cigar: &Cigar) -> impl Iterator<Item = (usize, Range<usize>)> {
+pub(crate) fn matched_runs(start: usize, cigar: &Cigar) -> impl Iterator<Item = (usize, Range<usize>)> {
     let (mut offset, mut position) = (0, start);
     cigar.iter().filter_map(move |(op, len)| {
         let run = (op == Op::Match).then(|| (position - offset, position..position + len));

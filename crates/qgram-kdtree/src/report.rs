@@ -6,11 +6,12 @@ use std::f32::consts::LOG10_E;
 use seqcore::{Alignment, Mappings, Role};
 
 use crate::extend::{align, drop_superseded};
-use crate::index::Genome;
+use crate::index::{Genome, Index};
 use crate::pair::{Library, link};
 use crate::placement::{Placement, Standing};
 use crate::scores::{MISMATCH_LOSS, NEAR, UNPAIRED};
 use crate::search::{Search, Workspace};
+use crate::seed::intact_segments;
 
 const HIGHEST_QUALITY: f32 = 60.0;
 /// How far below the best an unseen placement is taken to lie when the dense tier followed every seed.
@@ -23,7 +24,7 @@ pub(crate) fn report_single(search: &mut Search, work: &mut Workspace<'_>, out: 
             break primary;
         }
     };
-    write(search, primary, likely_unseen(search), false, work, out);
+    write(search, primary, likely_unseen(search, primary, work.index), false, work, out);
 }
 
 pub(crate) fn report_pair(
@@ -46,12 +47,15 @@ pub(crate) fn report_pair(
     };
     let proper =
         ours.zip(theirs).and_then(|(a, b)| library.cost(&first.placements[a], &second.placements[b]));
-    for (search, primary, mate) in [(&*first, ours, &*second), (&*second, theirs, &*first)] {
+    let mates = [(&*first, ours), (&*second, theirs)];
+    let unseen = mates.map(|(search, primary)| likely_unseen(search, primary, work.index));
+    for (at, (search, primary)) in mates.into_iter().enumerate() {
         // An unseen placement has the mate's support only if the mate, too, has an unseen one beside it.
-        let mate_loss = if search.rescue_cut_short { 0.0 } else { likely_unseen(mate) - mate.best as f32 };
+        let mate_loss =
+            if search.rescue_cut_short { 0.0 } else { unseen[1 - at] - mates[1 - at].0.best as f32 };
         let support =
             if proper.is_some() { mate_loss.clamp(-UNPAIRED as f32, 0.0) } else { -UNPAIRED as f32 };
-        write(search, primary, likely_unseen(search) + support, proper.is_some(), work, out);
+        write(search, primary, unseen[at] + support, proper.is_some(), work, out);
     }
 }
 
@@ -76,10 +80,20 @@ fn polish(search: &mut Search, chosen: Option<usize>, work: &mut Workspace<'_>) 
 }
 
 /// The score that stands for all placements that were not found, and for a read from elsewhere.
-fn likely_unseen(search: &Search) -> f32 {
-    let bound = search.unseen() as f32;
-    let likely =
-        search.dense_share.map_or(bound, |share| bound.min(search.best as f32 - DENSE_ASSURANCE * share));
+fn likely_unseen(search: &Search, primary: Option<usize>, index: &Index) -> f32 {
+    let mut likely = search.unseen() as f32;
+    if let Some(chosen) = primary.map(|at| &search.placements[at])
+        && chosen.score < search.unseen() + NEAR
+    {
+        // A rival shares the read's own errors and clips, and differs besides wherever a seed missed it.
+        let intact = intact_segments(search, chosen, index) as i32;
+        if intact > 0 {
+            likely = likely.min((chosen.score - MISMATCH_LOSS * intact) as f32);
+        }
+    }
+    if let Some(share) = search.dense_share {
+        likely = likely.min(search.best as f32 - DENSE_ASSURANCE * share);
+    }
     likely.max((search.chance() + MISMATCH_LOSS / 2) as f32)
 }
 

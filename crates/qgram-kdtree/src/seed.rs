@@ -6,8 +6,8 @@
 
 use crate::index::{FLANK, Index, Key, STRIDE, SeedTable, Slots};
 use crate::memory::prefetch;
-use crate::placement::Locus;
-use crate::planes::low_bits;
+use crate::placement::{Locus, Placement, matched_runs};
+use crate::planes::{Block, low_bits};
 use crate::search::{Search, Workspace};
 use crate::verify::{trust_floor, verify};
 
@@ -57,12 +57,33 @@ impl Segment {
     }
 }
 
+#[inline(always)]
+fn segment_len(table: &SeedTable) -> usize {
+    table.shape.len() + STRIDE - 1
+}
+
+/// How many of the verified segments a placement matches exactly.
+pub(crate) fn intact_segments(search: &Search, placement: &Placement, index: &Index) -> usize {
+    let (span, reverse, cigar) = (segment_len(&index.table), placement.locus.reverse, placement.cigar());
+    let intact = |segment: &&Segment| {
+        let forward = segment.seeds[0].offset as usize;
+        let offset = if reverse { search.query.len - span - forward } else { forward };
+        let ours = Block::at(search.query.strand(reverse), offset);
+        matched_runs(placement.span().start, &cigar).any(|(diagonal, run)| {
+            let at = diagonal + offset;
+            (run.start <= at && at + span <= run.end)
+                && ours.differences(Block::at(&index.genome.blocks, at)) & low_bits(span) == 0
+        })
+    };
+    search.segments[..search.depth].iter().filter(intact).count()
+}
+
 /// The first of three steps of a look-up. Each prefetches for the next, so each is best run on
 /// several reads before the next begins.
 #[inline(always)]
 pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable) {
-    let (query, word) = (&search.query, table.shape.len());
-    let span = word + STRIDE - 1;
+    let query = &search.query;
+    let span = segment_len(table);
     let count = query.len / span;
     let pitch = (query.len - count.min(1) * span) / (count.max(2) - 1);
     search.segments.clear();
