@@ -25,6 +25,8 @@ mod pipeline;
 mod read;
 mod reads;
 mod reference;
+mod region;
+mod write;
 
 pub use aligned::{AlignmentSource, Mate, Record};
 pub use alignment::{Alignment, Role};
@@ -37,3 +39,5 @@ pub use mapper::{Mapper, Mappings};
 pub use read::{Fragment, Read, ReadBatch};
 pub use reads::{QualityOffset, ReadSource, map_reads};
 pub use reference::Reference;
+pub use region::{Region, read_bed, write_bed};
+pub use write::{append_fastq, write_fasta};

@@ -5,3 +5,4 @@ mod forms;
 mod mapping;
 mod reads;
 mod references;
+mod regions;
