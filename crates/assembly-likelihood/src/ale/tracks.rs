@@ -1,0 +1,175 @@
+//! The four scores of every base, their totals, and the regions where they run low.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use seqcore::Reference;
+
+use super::composition::Composition;
+use super::coverage::Coverage;
+use super::depth::{DepthData, DepthModel};
+use super::{gc, mixture, threshold};
+use crate::Options;
+use crate::layout::{Segments, shrink};
+
+/// One of ALE's four scores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Track {
+    /// How well the reads' bases and orientations agree with the assembly.
+    Placement,
+    /// How well the distances between mates fit their library.
+    Insert,
+    /// How well the depth fits the GC content.
+    Depth,
+    /// How typical the words of the sequence are.
+    Kmer,
+}
+
+impl Track {
+    /// Every track, in the order of its discriminant.
+    pub const ALL: [Self; 4] = [Self::Placement, Self::Insert, Self::Depth, Self::Kmer];
+
+    /// Its name in output files.
+    pub fn name(self) -> &'static str {
+        ["placement", "insert", "depth", "kmer"][self as usize]
+    }
+}
+
+/// A stretch where a smoothed score lies below its threshold. It says roughly where to look.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Region {
+    /// The contig's index.
+    pub contig: usize,
+    /// The first base, counted from zero.
+    pub start: usize,
+    /// The position after the last base.
+    pub end: usize,
+    /// The score that is low.
+    pub track: Track,
+    /// How many standard deviations below the good scores its lowest point lies.
+    pub sigmas: f64,
+}
+
+/// The placement and insert scores lie in [`Coverage`]. These are the other two.
+pub(crate) struct ModelTracks {
+    depth: Vec<f32>,
+    kmer: Vec<f32>,
+    pub(crate) depth_total: f64,
+    pub(crate) kmer_total: f64,
+}
+
+/// Cuts a buffer of the assembly's length into one part for each contig.
+fn by_contig<'a, T>(assembly: &Reference, mut values: &'a mut [T]) -> Vec<&'a mut [T]> {
+    let part = |contig| values.split_off_mut(..assembly.span(contig).len()).unwrap_or_default();
+    (0..assembly.contig_count()).map(part).collect()
+}
+
+impl ModelTracks {
+    pub(crate) fn new(assembly: &Reference, depth: &[u32], read_len: usize, options: &Options) -> Self {
+        let ((depth, depth_total), (kmer, kmer_total)) = rayon::join(
+            || depth_scores(assembly, depth, read_len, options),
+            || kmer_scores(assembly, options),
+        );
+        Self { depth, kmer, depth_total, kmer_total }
+    }
+
+    pub(crate) fn get<'a>(&'a self, coverage: &'a Coverage, track: Track) -> &'a [f32] {
+        match track {
+            Track::Placement => &coverage.placement,
+            Track::Insert => &coverage.insert,
+            Track::Depth => &self.depth,
+            Track::Kmer => &self.kmer,
+        }
+    }
+}
+
+fn depth_scores(assembly: &Reference, depth: &[u32], read_len: usize, options: &Options) -> (Vec<f32>, f64) {
+    let mut gc_bins = vec![0; depth.len()];
+    let parts = by_contig(assembly, &mut gc_bins).into_par_iter().enumerate();
+    parts.for_each(|(contig, bins)| gc::fill_bins(assembly.bases(contig), read_len, bins));
+    let data = DepthData { bases: assembly.all_bases(), depth, gc_bins: &gc_bins };
+
+    let score = |span: Range<usize>, model: &DepthModel, out: &mut [f32]| -> f64 {
+        let mut total = 0.0;
+        for (score, slot) in model.scores(data, span, options.min_log_likelihood).zip(out) {
+            *slot = score as f32;
+            total += score;
+        }
+        total
+    };
+    let mut scores = vec![0f32; depth.len()];
+    let totals: Vec<f64> = if options.per_contig {
+        let parts = by_contig(assembly, &mut scores).into_par_iter().enumerate();
+        let own =
+            |(contig, out)| score(assembly.span(contig), &DepthModel::fit(data, assembly.span(contig)), out);
+        parts.map(own).collect()
+    } else {
+        const PART: usize = 1 << 20;
+        let model = DepthModel::fit(data, 0..depth.len());
+        let parts = scores.par_chunks_mut(PART).enumerate();
+        parts.map(|(part, out)| score(part * PART..part * PART + out.len(), &model, out)).collect()
+    };
+    (scores, totals.iter().sum())
+}
+
+fn kmer_scores(assembly: &Reference, options: &Options) -> (Vec<f32>, f64) {
+    let fit = |contigs: Range<usize>| {
+        Composition::fit(contigs.map(|contig| assembly.bases(contig)), options.kmer_len)
+    };
+    let pooled = (!options.per_contig).then(|| fit(0..assembly.contig_count()));
+    let mut scores = vec![0f32; assembly.all_bases().len()];
+    let parts = by_contig(assembly, &mut scores).into_par_iter().enumerate();
+    let totals: Vec<f64> = parts
+        .map(|(contig, out)| match &pooled {
+            Some(pooled) => pooled.fill_track(assembly.bases(contig), out),
+            None => fit(contig..contig + 1).fill_track(assembly.bases(contig), out),
+        })
+        .collect();
+    (scores, totals.iter().sum())
+}
+
+/// A track's threshold and its low regions. Scores sag towards contig ends and gaps in any assembly,
+/// so `edge` bases are left out there.
+pub(crate) fn flag_regions(
+    assembly: &Reference,
+    segments: &Segments,
+    (track, scores): (Track, &[f32]),
+    edge: usize,
+    options: &Options,
+) -> (Option<f64>, Vec<Region>) {
+    // A mean of fewer scores is noisier, so it would cross a threshold that was set for a full one.
+    let half = options.smoothing / 2;
+    let inner = segments.all().iter().map(|segment| shrink(segment, edge));
+    let inner: Vec<Range<usize>> = inner.filter(|span| span.len() > 2 * half).collect();
+    let smoothed = |span: &Range<usize>| {
+        threshold::smoothed(&scores[span.clone()], options.smoothing).skip(half).take(span.len() - 2 * half)
+    };
+    let total = inner.iter().map(|span| span.len() - 2 * half).sum();
+    let mut positions = threshold::sample_positions(total, options.seed).into_iter().peekable();
+    let (mut sample, mut passed) = (Vec::new(), 0);
+    for span in &inner {
+        let len = span.len() - 2 * half;
+        while let Some(position) = positions.next_if(|&position| position < passed + len) {
+            let window = &scores[span.start + position - passed..][..options.smoothing];
+            sample.push(window.iter().map(|&score| f64::from(score)).sum::<f64>() / window.len() as f64);
+        }
+        passed += len;
+    }
+    let Some(good) = mixture::good_component(&sample) else { return (None, Vec::new()) };
+    let limit = good.mean - options.sigma * good.deviation;
+
+    let regions = inner.par_iter().flat_map_iter(|span| {
+        let contig = assembly.contig_at(span.start);
+        let offset = span.start + half - assembly.span(contig).start;
+        let low = threshold::low_regions(smoothed(span), limit, options.window, options.fraction);
+        low.into_iter().map(move |(region, lowest)| Region {
+            contig,
+            start: offset + region.start,
+            end: offset + region.end,
+            track,
+            sigmas: (good.mean - lowest) / good.deviation,
+        })
+    });
+    (Some(limit), regions.collect())
+}

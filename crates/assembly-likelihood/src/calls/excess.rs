@@ -1,0 +1,97 @@
+//! Stretches with the reads of more copies than the assembly has.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Scene;
+use super::breaks::Side;
+use super::expectation::BIN;
+use super::finding::{Finding, Sign};
+use super::junctions::{Junction, Junctions};
+use super::odds::{confidence_of_tail, ln_count_tail};
+use crate::ErrorKind;
+use crate::layout::{shrink, widen};
+
+/// Where a Poisson count is as likely from two copies as from one: 1 / ln 2.
+const EVEN_ODDS: f64 = std::f64::consts::LOG2_E;
+/// The lowest mean ratio of observed to expected depth that is called.
+const LOWEST_RATIO: f64 = 1.55;
+
+pub(super) fn find(scene: &Scene<'_>, junctions: &Junctions<'_>, others: &[Finding]) -> Vec<Finding> {
+    let lacks_sequence =
+        others.iter().any(|other| other.kind == ErrorKind::MissingSegment && other.size.is_none());
+    let runs = scene
+        .segments
+        .all()
+        .par_iter()
+        .flat_map_iter(|segment| high_runs(scene, &shrink(segment, scene.shape.len)));
+    runs.filter_map(|run| {
+        let edges = [Side::Left, Side::Right].map(|side| edge(scene, junctions, &run, side));
+        // The copy is part of a longer missing segment, which is called where it belongs.
+        if lacks_sequence && edges.iter().flatten().any(|edge| edge.leads_out_of_the_assembly()) {
+            return None;
+        }
+        let exact =
+            edges[0].map_or(run.start, |edge| edge.from.at)..edges[1].map_or(run.end, |edge| edge.from.at);
+        test(scene, if exact.is_empty() { run } else { exact })
+    })
+    .collect()
+}
+
+/// The stretches that two copies explain better than one, each as long as it keeps gaining.
+fn high_runs(scene: &Scene<'_>, span: &Range<usize>) -> Vec<Range<usize>> {
+    // A run ends when it has lost what two fragment lengths of normal depth would cost.
+    let patience = (EVEN_ODDS - 1.0) * (2 * scene.shape.reach) as f64 / BIN as f64;
+    let (mut runs, mut best_run) = (Vec::new(), 0..0);
+    let (mut score, mut best) = (0.0, 0.0);
+    let (mut bin, end) = (span.start.div_ceil(BIN), span.end / BIN);
+    while bin < end {
+        if score == 0.0 {
+            best_run = bin..bin;
+        }
+        // Capped, so that a spike cannot carry a run far into normal sequence.
+        score += scene.expectation.ratio_of_bin(bin).min(2.5) - EVEN_ODDS;
+        bin += 1;
+        if score > best {
+            (best, best_run.end) = (score, bin);
+        }
+        if score <= 0.0 || score < best - patience || bin == end {
+            if best_run.len() * BIN >= 2 * scene.shape.len {
+                runs.push(best_run.start * BIN..best_run.end * BIN);
+            }
+            (score, best) = (0.0, 0.0);
+        }
+    }
+    runs
+}
+
+/// The break at which the reads of the other copies leave a run.
+fn edge<'a>(
+    scene: &Scene<'_>,
+    junctions: &'a Junctions<'_>,
+    run: &Range<usize>,
+    side: Side,
+) -> Option<&'a Junction> {
+    let end = if side == Side::Left { run.start } else { run.end };
+    let near = junctions.within(widen(&(end..end), scene.shape.reach.max(run.len() / 4)), side);
+    near.max_by_key(|junction| junction.from.votes.support)
+}
+
+fn test(scene: &Scene<'_>, span: Range<usize>) -> Option<Finding> {
+    let ratio = scene.depth_ratio(&span);
+    let expected = scene.expectation.fragments(&span);
+    let ln_tail = ln_count_tail(ratio * expected, expected, scene.expectation.relative_variance(span.len()));
+    let confidence = confidence_of_tail(ln_tail, scene.bases().len() as f64 / span.len() as f64);
+    (ratio >= LOWEST_RATIO && confidence >= scene.min_confidence).then(|| Finding {
+        sign: Sign::Excess,
+        kind: ErrorKind::CollapsedRepeat,
+        confidence,
+        size: Some(span.len()),
+        evidence: format!(
+            "the depth is {:.0}, {ratio:.1} times the expected",
+            scene.coverage.mean_depth(span.clone())
+        ),
+        span,
+    })
+}

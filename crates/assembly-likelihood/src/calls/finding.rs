@@ -1,0 +1,45 @@
+use std::ops::Range;
+
+use crate::ErrorKind;
+use crate::call::LONGEST_SMALL_ERROR;
+
+/// The sign that a finding rests on, from the most exact to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sign {
+    Pileup,
+    Clips,
+    Excess,
+    Pairs,
+    Hole,
+    InsertShift,
+}
+
+/// A proposed call.
+#[derive(Clone, Debug)]
+pub(super) struct Finding {
+    pub(super) sign: Sign,
+    pub(super) kind: ErrorKind,
+    /// Empty for an error between two bases.
+    pub(super) span: Range<usize>,
+    pub(super) confidence: f64,
+    pub(super) size: Option<usize>,
+    pub(super) evidence: String,
+}
+
+/// The kind of an error of `len` bases too many.
+pub(super) fn extra(len: usize) -> ErrorKind {
+    if len <= LONGEST_SMALL_ERROR { ErrorKind::ExtraBases } else { ErrorKind::ExtraSegment }
+}
+
+/// The kind of an error of `len` bases too few.
+pub(super) fn missing(len: usize) -> ErrorKind {
+    if len <= LONGEST_SMALL_ERROR { ErrorKind::MissingBases } else { ErrorKind::MissingSegment }
+}
+
+/// Bases for a sentence: short ones in full, others by their number.
+pub(super) fn spell(bases: &[u8]) -> String {
+    match bases.len() {
+        0..=12 => String::from_utf8_lossy(bases).into_owned(),
+        len => format!("{len} bases"),
+    }
+}

@@ -1,0 +1,102 @@
+//! Turns what the reads show into error calls.
+//!
+//! Each kind of sign proposes findings on its own: the pile-up, clipped reads, holes in the coverage,
+//! excess depth and discordant pairs. One error usually leaves several signs, so `merge` keeps the
+//! finding that explains most and drops its echoes. Coordinates here are those of the whole assembly.
+
+mod breaks;
+mod excess;
+mod expectation;
+mod finding;
+mod gc_bias;
+mod holes;
+mod junctions;
+mod locate;
+mod merge;
+mod odds;
+mod pairs;
+mod pile;
+mod pileup;
+mod shifts;
+mod tandem;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use seqcore::Reference;
+
+pub(crate) use self::expectation::Expectation;
+pub(crate) use self::pile::{Pile, PileRead};
+use crate::ale::coverage::Coverage;
+use crate::layout::{ReadShape, Segments, intersect};
+use crate::store::placed::Tiles;
+use crate::{Call, Error, Library};
+
+/// Everything that the callers look at.
+pub(crate) struct Scene<'a> {
+    pub(crate) assembly: &'a Reference,
+    pub(crate) segments: &'a Segments,
+    pub(crate) shape: ReadShape,
+    pub(crate) libraries: &'a [Library],
+    pub(crate) tiles: &'a Tiles,
+    pub(crate) coverage: &'a Coverage,
+    pub(crate) expectation: &'a Expectation,
+    pub(crate) min_confidence: f64,
+}
+
+impl Scene<'_> {
+    fn bases(&self) -> &[u8] {
+        self.assembly.all_bases()
+    }
+
+    /// The contig that holds a base, or the last one.
+    fn contig_span(&self, position: usize) -> Range<usize> {
+        self.assembly.span(self.assembly.contig_at(position.min(self.bases().len() - 1)))
+    }
+
+    fn clamp(&self, span: &Range<usize>) -> Range<usize> {
+        intersect(span, &(0..self.bases().len()))
+    }
+
+    fn pile(&self, span: &Range<usize>) -> Result<Pile, Error> {
+        Pile::load(self.tiles, self.coverage, self.clamp(span))
+    }
+
+    /// Observed over expected depth.
+    fn depth_ratio(&self, span: &Range<usize>) -> f64 {
+        let span = self.clamp(span);
+        self.coverage.mean_depth(span.clone()) / self.expectation.mean(&span).max(1e-3)
+    }
+
+    fn holds_n(&self, span: &Range<usize>) -> bool {
+        self.bases()[self.clamp(span)].contains(&b'N')
+    }
+
+    /// A base as people write it: the contig's name, and a position counted from one.
+    fn locus(&self, position: usize) -> String {
+        let contig = self.assembly.contig_at(position.min(self.bases().len() - 1));
+        format!("{}:{}", self.assembly.name(contig), position - self.assembly.span(contig).start + 1)
+    }
+}
+
+pub(crate) fn call_errors(scene: &Scene<'_>) -> Result<Vec<Call>, Error> {
+    let scan_tile = |tile| {
+        let span = scene.tiles.span(tile);
+        let pile = scene.pile(&span)?;
+        let reads = pile.reads();
+        Ok((pileup::find(scene, &span, &reads), breaks::find(scene, &span, &reads)))
+    };
+    let (findings, breaks): (Vec<_>, Vec<_>) =
+        (0..scene.tiles.count()).into_par_iter().map(scan_tile).collect::<Result<_, Error>>()?;
+    let mut findings: Vec<finding::Finding> = findings.into_iter().flatten().collect();
+    let breaks: Vec<breaks::Break> = breaks.into_iter().flatten().collect();
+
+    let holes = holes::find(scene);
+    let junctions = junctions::Junctions::new(scene, breaks, &holes);
+    findings.extend(junctions.findings());
+    findings.extend(excess::find(scene, &junctions, &findings));
+    findings.extend(holes::explain(scene, &holes));
+    findings.extend(pairs::find(scene, &holes)?);
+    findings.extend(shifts::find(scene)?);
+    Ok(merge::merge(scene, findings))
+}

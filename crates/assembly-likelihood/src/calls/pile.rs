@@ -1,0 +1,97 @@
+//! The reads over one stretch, in an order that the input's does not affect.
+
+use std::ops::Range;
+
+use crate::Error;
+use crate::ale::coverage::Coverage;
+use crate::layout::overlap;
+use crate::store::codec::Decoder;
+use crate::store::placed::{Placed, TILE_LEN, Tiles, tiles_of};
+use crate::store::trace::Trace;
+
+/// Deeper places are sampled down to this. It bounds memory, and more reads would add no certainty.
+pub(super) const DEEPEST_PILE: u32 = 300;
+
+pub(crate) struct Pile {
+    records: Vec<u8>,
+}
+
+pub(crate) struct PileRead<'a> {
+    pub(crate) placed: Placed<'a>,
+    pub(crate) trace: Trace<'a>,
+}
+
+/// A pile's reads, sorted by start.
+pub(crate) struct PileReads<'a> {
+    reads: Vec<PileRead<'a>>,
+    longest: usize,
+}
+
+impl Pile {
+    pub(crate) fn load(tiles: &Tiles, coverage: &Coverage, span: Range<usize>) -> Result<Self, Error> {
+        let mut records = Vec::new();
+        for tile in tiles_of(&span) {
+            tiles.for_each(tile, |read, record| {
+                let first_seen_here = read.span.start.max(span.start) / TILE_LEN == tile;
+                if first_seen_here && overlap(&read.span, &span) && is_sampled(&read, coverage) {
+                    records.extend_from_slice(record);
+                }
+            })?;
+        }
+        Ok(Self { records })
+    }
+
+    pub(crate) fn reads(&self) -> PileReads<'_> {
+        let mut decoder = Decoder(&self.records);
+        let mut order: Vec<(usize, &[u8])> = Vec::new();
+        while !decoder.is_empty() {
+            let record = decoder.0;
+            let start = Placed::decode(&mut decoder).span.start;
+            order.push((start, &record[..record.len() - decoder.0.len()]));
+        }
+        order.sort_unstable();
+        let decode = |&(_, record)| {
+            let placed = Placed::decode(&mut Decoder(record));
+            PileRead { trace: placed.trace(), placed }
+        };
+        let reads: Vec<PileRead<'_>> = order.iter().map(decode).collect();
+        PileReads { longest: reads.iter().map(|read| read.placed.span.len()).max().unwrap_or(0), reads }
+    }
+}
+
+fn is_sampled(read: &Placed<'_>, coverage: &Coverage) -> bool {
+    let Range { start, end } = read.span;
+    let depth = coverage.depth[start].max(coverage.depth[start.midpoint(end)]).max(coverage.depth[end - 1]);
+    u64::from(read.lot) * u64::from(depth) < u64::from(DEEPEST_PILE) << 16
+}
+
+impl<'a> PileReads<'a> {
+    pub(crate) fn all(&self) -> &[PileRead<'a>] {
+        &self.reads
+    }
+
+    /// The reads whose cores hold the whole of a stretch.
+    pub(super) fn covering(&self, span: Range<usize>) -> impl Iterator<Item = &PileRead<'a>> {
+        let first = self.reads.partition_point(|read| read.placed.span.start + self.longest < span.end);
+        let near = self.reads[first..].iter().take_while(move |read| read.placed.span.start <= span.start);
+        near.filter(move |read| read.trace.core.start <= span.start && span.end <= read.trace.core.end)
+    }
+}
+
+impl PileRead<'_> {
+    /// Whether it may be a PCR copy of another read, and so no independent witness.
+    pub(super) fn mirrors(&self, other: &Self) -> bool {
+        let identity =
+            |read: &Self| (read.placed.span.clone(), read.placed.reverse, read.placed.mate.clone());
+        identity(self) == identity(other)
+    }
+
+    /// Whether it has an insertion or a deletion in a stretch.
+    pub(super) fn has_gap_in(&self, span: &Range<usize>, shortest: usize) -> bool {
+        self.trace.changes().any(|change| {
+            change.removed.abs_diff(change.bases.len()) >= shortest
+                && change.at <= span.end
+                && span.start <= change.at + change.removed
+        })
+    }
+}

@@ -1,0 +1,25 @@
+use std::io;
+
+/// Why an assembly could not be assessed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reads or alignments could not be read.
+    #[error(transparent)]
+    Input(#[from] seqcore::Error),
+    /// The temporary file that holds the alignments failed.
+    #[error("cannot use a temporary file; point TMPDIR at a folder with free space")]
+    Scratch(#[source] io::Error),
+    /// An option is out of range.
+    #[error("{0}")]
+    Option(&'static str),
+    /// An alignment does not fit its read or its contig.
+    #[error("read '{0}': its alignment does not fit the read or the assembly")]
+    Misfit(String),
+    /// The assembly holds no bases.
+    #[error("the assembly holds no bases")]
+    EmptyAssembly,
+    /// There is nothing to hold the assembly to.
+    #[error("the input holds no usable reads")]
+    NoReads,
+}

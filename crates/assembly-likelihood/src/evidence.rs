@@ -1,0 +1,200 @@
+//! The first pass: scores each read at each of its places, and learns the libraries.
+
+use std::sync::Mutex;
+
+use seqcore::{
+    Alignment, AlignmentSource, Mapper, Mappings, Read, ReadBatch, ReadSource, Reference, hash_bytes,
+};
+
+use crate::ale::library::{Layout, Library, LibraryTally};
+use crate::ale::matches::{Matcher, QualityTable};
+use crate::store::collate::{Collated, Collator};
+use crate::store::observation::Observation;
+use crate::store::spool::{Spool, lock};
+use crate::{Assessment, Error, Options};
+
+/// What reads show about one assembly. Add any number of libraries, then [`assess`](Self::assess).
+///
+/// It works on the current `rayon` pool, and keeps alignments in a temporary file.
+pub struct Evidence<'a> {
+    assembly: &'a Reference,
+    options: Options,
+    qualities: QualityTable,
+    observations: Spool,
+    names: Vec<String>,
+    tallies: Mutex<Tallies>,
+}
+
+#[derive(Default)]
+struct Tallies {
+    libraries: Vec<LibraryTally>,
+    excluded_reads: u64,
+}
+
+impl Tallies {
+    fn library(&mut self, index: usize) -> &mut LibraryTally {
+        if self.libraries.len() <= index {
+            self.libraries.resize_with(index + 1, LibraryTally::default);
+        }
+        &mut self.libraries[index]
+    }
+}
+
+/// One thread's share of the first pass.
+struct Gatherer<'a> {
+    seed: u64,
+    matcher: Matcher<'a>,
+    observation: Observation,
+    encoded: Vec<u8>,
+    tallies: Tallies,
+}
+
+impl Gatherer<'_> {
+    fn add<'r>(
+        &mut self,
+        library: usize,
+        reads: impl Iterator<Item = (Read<'r>, &'r [Alignment])>,
+    ) -> Result<(), Error> {
+        let (observation, tally) = (&mut self.observation, self.tallies.library(library));
+        observation.reset(library, self.seed, false);
+        for (mate, (read, alignments)) in reads.enumerate() {
+            // Names alone are not always unique, or even there.
+            let identity = if mate == 0 { hash_bytes(self.seed, read.name) } else { observation.key };
+            observation.key = hash_bytes(identity, &read.bases[..read.bases.len().min(32)]);
+            observation.paired = mate == 1;
+            self.matcher.observe(read, alignments, mate, observation)?;
+            tally.reads += 1;
+            if !observation.candidates[mate].is_empty() {
+                tally.placed_reads += 1;
+                tally.placed_bases += read.bases.len() as u64;
+            }
+        }
+        let [firsts, seconds] = &observation.candidates;
+        if let Some(layout) = Layout::of(firsts.first(), seconds.first()).filter(|_| observation.paired) {
+            tally.add_pair(layout);
+        }
+        observation.sort();
+        observation.encode(&mut self.encoded);
+        Ok(())
+    }
+}
+
+impl<'a> Evidence<'a> {
+    /// Starts with no reads.
+    pub fn new(assembly: &'a Reference, options: &Options) -> Result<Self, Error> {
+        options.validate()?;
+        if assembly.all_bases().is_empty() {
+            return Err(Error::EmptyAssembly);
+        }
+        Ok(Self {
+            assembly,
+            options: options.clone(),
+            qualities: QualityTable::new(options.min_quality),
+            observations: Spool::new(1),
+            names: Vec::new(),
+            tallies: Mutex::default(),
+        })
+    }
+
+    /// Maps reads and adds them to the library of that name. `progress` gets each batch's number of reads.
+    pub fn add_reads(
+        &mut self,
+        library: &str,
+        reads: ReadSource,
+        mapper: &dyn Mapper,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<(), Error> {
+        let library = self.library_index(library);
+        let gather = |batch: &ReadBatch, mappings: &Mappings| {
+            progress(batch.len() as u64);
+            self.gather_batch(library, batch, mappings)
+        };
+        seqcore::map_reads(mapper, reads, gather, |()| Ok(()))
+    }
+
+    /// Adds reads that are already mapped to the library of that name.
+    pub fn add_mapped(&mut self, library: &str, reads: &ReadBatch, mappings: &Mappings) -> Result<(), Error> {
+        let library = self.library_index(library);
+        self.gather_batch(library, reads, mappings)
+    }
+
+    /// Adds an alignment file, in any order. Each of its libraries is named `prefix` followed by its own
+    /// name. Duplicates, reads that failed the sequencer's checks, and supplementary records are left out.
+    pub fn add_alignments(
+        &mut self,
+        prefix: &str,
+        alignments: AlignmentSource,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<(), Error> {
+        let name = |own: &String| format!("{prefix} {own}").trim().to_owned();
+        let libraries: Vec<usize> =
+            alignments.libraries().iter().map(|own| self.library_index(&name(own))).collect();
+        let collator = Collator::new();
+        alignments.for_each_batch(|records| {
+            let (mut scratch, mut count) = (Vec::new(), 0);
+            for record in records {
+                collator.add(&record, &mut scratch)?;
+                count += 1;
+            }
+            progress(count);
+            Ok::<(), Error>(())
+        })?;
+        let visit = |gatherer: &mut Gatherer<'_>, collated: Collated<'_>| match collated {
+            Collated::Fragment(library, reads) => {
+                gatherer.add(libraries[library], reads.iter().map(|read| (read.read(), &read.alignments[..])))
+            }
+            Collated::Excluded(reads) => {
+                gatherer.tallies.excluded_reads += reads as u64;
+                Ok(())
+            }
+        };
+        collator.drain(&|| self.gatherer(), &visit, &|gatherer| self.absorb(gatherer))
+    }
+
+    /// Places the reads, scores the assembly and calls its errors.
+    pub fn assess(self) -> Result<Assessment<'a>, Error> {
+        let mut tallies = std::mem::take(&mut *lock(&self.tallies));
+        let fit = |(index, name)| Library::fit(name, tallies.library(index));
+        let libraries: Vec<Library> = self.names.into_iter().enumerate().map(fit).collect();
+        if libraries.iter().all(|library| library.reads == 0) {
+            return Err(Error::NoReads);
+        }
+        Assessment::new(self.assembly, self.options, libraries, tallies.excluded_reads, self.observations)
+    }
+
+    fn library_index(&mut self, name: &str) -> usize {
+        self.names.iter().position(|known| known == name).unwrap_or_else(|| {
+            self.names.push(name.to_owned());
+            self.names.len() - 1
+        })
+    }
+
+    fn gather_batch(&self, library: usize, batch: &ReadBatch, mappings: &Mappings) -> Result<(), Error> {
+        let mut gatherer = self.gatherer();
+        for fragment in batch.fragments() {
+            let reads = std::iter::once(fragment.first).chain(fragment.second).zip(fragment.index..);
+            gatherer.add(library, reads.map(|(read, index)| (read, mappings.of_read(index))))?;
+        }
+        self.absorb(gatherer)
+    }
+
+    fn gatherer(&self) -> Gatherer<'_> {
+        Gatherer {
+            seed: self.options.seed,
+            matcher: Matcher::new(self.assembly, &self.qualities),
+            observation: Observation::default(),
+            encoded: Vec::new(),
+            tallies: Tallies::default(),
+        }
+    }
+
+    fn absorb(&self, gatherer: Gatherer<'_>) -> Result<(), Error> {
+        self.observations.append(0, &gatherer.encoded)?;
+        let mut tallies = lock(&self.tallies);
+        tallies.excluded_reads += gatherer.tallies.excluded_reads;
+        for (index, tally) in gatherer.tallies.libraries.iter().enumerate() {
+            tallies.library(index).merge(tally);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,8 @@
+//! Keeps what the reads showed on disk between passes, so that memory does not grow with them.
+
+pub(crate) mod codec;
+pub(crate) mod collate;
+pub(crate) mod observation;
+pub(crate) mod placed;
+pub(crate) mod spool;
+pub(crate) mod trace;
