@@ -1,3 +1,22 @@
 //! Check a genome assembly against its reads.
 
-fn main() {}
+mod args;
+mod check;
+mod inputs;
+mod output;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+
+fn main() -> ExitCode {
+    frontend::run("asmscore", || {
+        let cli = Cli::try_parse()?;
+        cli.common.install(|| match &cli.command {
+            Command::Check(args) => check::run(args, &cli.common),
+        })
+    })
+}

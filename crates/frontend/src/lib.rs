@@ -1,4 +1,4 @@
-//! What the Strandkit binaries share: flags, progress, errors and atomic output.
+//! What the Strandkit binaries share: flags, progress, errors, atomic output, reports and tracks.
 //!
 //! ```
 //! use std::io::Write;
@@ -15,15 +15,23 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
+mod bigwig;
 mod common;
 mod destination;
 mod exit;
+mod html;
+mod numbers;
 mod output_file;
 mod output_folder;
 mod progress;
+mod svg;
 
+pub use bigwig::write_bigwig;
 pub use common::Common;
 pub use exit::{run, usage_error};
+pub use html::{Escaped, write_page};
+pub use numbers::{counted, grouped};
 pub use output_file::OutputFile;
 pub use output_folder::OutputFolder;
 pub use progress::Progress;
+pub use svg::{Figure, Scale, Shape};

@@ -1,0 +1,110 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use assembly_likelihood::Options;
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use frontend::Common;
+
+const EXAMPLES: &str = "\
+Examples:
+  asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz -o result
+  asmscore check draft.fa -r single_or_interleaved.fq.gz -o result
+  asmscore check draft.fa -1 pe_1.fq -2 pe_2.fq -1 mp_1.fq -2 mp_2.fq -o result
+  bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result";
+
+/// Tells whether a genome assembly is right, and where it is wrong, from its reads alone
+#[derive(Parser)]
+#[command(name = "asmscore", version, propagate_version = true, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Score an assembly, list its errors and write a report
+    #[command(after_help = EXAMPLES)]
+    Check(CheckArgs),
+}
+
+#[derive(Args)]
+pub(crate) struct CheckArgs {
+    /// The assembly, as FASTA
+    pub(crate) assembly: PathBuf,
+    /// The folder for the results
+    #[arg(short, long, value_name = "FOLDER", default_value = "asmscore_result")]
+    pub(crate) output: PathBuf,
+    /// The lowest confidence, on the Phred scale, at which an error is called
+    #[arg(long, value_name = "Q", default_value_t = Options::default().min_confidence)]
+    min_confidence: f64,
+    /// Bases for each value in the bigWig tracks [default: 10, and more above 50 Mb]
+    #[arg(long, value_name = "BASES", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) track_step: Option<u32>,
+    #[command(flatten)]
+    pub(crate) reads: ReadArgs,
+    #[command(flatten)]
+    threshold: ThresholdArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reads (each option may be repeated, and - is standard input)")]
+#[command(group = ArgGroup::new("reads-or-alignments").required(true).multiple(true).args(["first", "second", "reads", "bam"]))]
+pub(crate) struct ReadArgs {
+    /// First mates, as FASTQ or FASTA
+    #[arg(short = '1', value_name = "FILE")]
+    pub(crate) first: Vec<PathBuf>,
+    /// Second mates, in the same order
+    #[arg(short = '2', value_name = "FILE")]
+    pub(crate) second: Vec<PathBuf>,
+    /// Single or interleaved reads
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) reads: Vec<PathBuf>,
+    /// Reads already aligned to the assembly: SAM, BAM or CRAM, in any order
+    #[arg(long, value_name = "FILE")]
+    pub(crate) bam: Vec<PathBuf>,
+    /// The offset of FASTQ qualities [default: told from the reads]
+    #[arg(long, value_name = "OFFSET")]
+    pub(crate) phred: Option<Phred>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Phred {
+    #[value(name = "33")]
+    Offset33,
+    #[value(name = "64")]
+    Offset64,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Low-scoring regions (regions.bed)")]
+struct ThresholdArgs {
+    /// Standard deviations from the good scores down to the threshold
+    #[arg(long, value_name = "X", default_value_t = Options::default().sigma)]
+    sigma: f64,
+    /// Bases over which scores are averaged first
+    #[arg(long, value_name = "BASES", default_value_t = Options::default().smoothing)]
+    smoothing: usize,
+    /// The window in which positions below the threshold are counted
+    #[arg(long, value_name = "BASES", default_value_t = Options::default().window)]
+    window: usize,
+    /// The share of a window that must lie below the threshold, from 0 to 1
+    #[arg(long, value_name = "X", default_value_t = Options::default().fraction)]
+    fraction: f64,
+}
+
+impl CheckArgs {
+    pub(crate) fn options(&self, seed: u64) -> anyhow::Result<Options> {
+        let mut options = Options::default();
+        options.seed = seed;
+        options.min_confidence = self.min_confidence;
+        options.sigma = self.threshold.sigma;
+        options.smoothing = self.threshold.smoothing;
+        options.window = self.threshold.window;
+        options.fraction = self.threshold.fraction;
+        options.validate().map_err(frontend::usage_error)?;
+        Ok(options)
+    }
+}

@@ -1,0 +1,36 @@
+//! `asmscore check`.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use assembly_likelihood::{Error, Evidence};
+use frontend::{Common, OutputFolder};
+use seqcore::Reference;
+
+use crate::args::CheckArgs;
+use crate::inputs::shown;
+use crate::output::{self, Summary};
+
+pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
+    let options = args.options(common.seed)?;
+    args.reads.validate(&args.assembly)?;
+    let inputs: Vec<_> = args.reads.paths().chain([args.assembly.as_path()]).collect();
+    let folder = OutputFolder::create(&args.output, &output::FILES, &inputs)?;
+
+    let assembly = Reference::open(&args.assembly)?;
+    let mut evidence = Evidence::new(&assembly, &options).with_context(|| shown(&args.assembly))?;
+    args.reads.add_to(&mut evidence, &assembly, common)?;
+    let assessment = {
+        let _progress = common.progress("Scoring and calling errors", "", None);
+        evidence.assess().map_err(|error| match error {
+            Error::NoReads => anyhow::Error::new(error)
+                .context(args.reads.paths().map(shown).collect::<Vec<_>>().join(", ")),
+            other => other.into(),
+        })?
+    };
+
+    let summary = Summary::new(shown(&args.assembly), &assessment, &options);
+    output::write_all(&folder, &assessment, &summary, args.track_step)?;
+    folder.commit()?;
+    Ok(io::stdout().write_all(output::verdict_lines(&summary, &args.output).as_bytes())?)
+}

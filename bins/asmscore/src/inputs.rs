@@ -1,0 +1,77 @@
+//! Feeds the reads and alignments of the command line to the library.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use assembly_likelihood::Evidence;
+use frontend::{Common, usage_error};
+use qgram_kdtree::{MapperOptions, ReadMapper};
+use seqcore::{AlignmentSource, QualityOffset, ReadSource, Reference};
+
+use crate::args::{Phred, ReadArgs};
+
+impl ReadArgs {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.first, &self.second, &self.reads, &self.bam].into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    /// Catches what would otherwise fail only after a long wait, or count reads twice.
+    pub(crate) fn validate(&self, assembly: &Path) -> Result<()> {
+        if self.first.len() != self.second.len() {
+            return Err(usage_error("give one -2 for each -1, or use -r for single or interleaved reads"));
+        }
+        let paths: Vec<&Path> = self.paths().chain([assembly]).collect();
+        let identities: Vec<PathBuf> =
+            paths.iter().map(|&path| path.canonicalize().unwrap_or(path.into())).collect();
+        for (index, &path) in paths.iter().enumerate() {
+            if identities[..index].contains(&identities[index]) {
+                return Err(usage_error(format!("{} is given twice; name each input once", shown(path))));
+            }
+            if path != Path::new("-") {
+                path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add_to(
+        &self,
+        evidence: &mut Evidence<'_>,
+        assembly: &Reference,
+        common: &Common,
+    ) -> Result<()> {
+        for path in &self.bam {
+            let progress = common.progress(&format!("Reading {}", shown(path)), "records", None);
+            let alignments = AlignmentSource::open(path, assembly)?;
+            evidence.add_alignments(&shown(path), alignments, &|records| progress.advance(records))?;
+        }
+        let pairs = self.first.iter().zip(&self.second).map(|(first, second)| (first, Some(second)));
+        let mut files = pairs.chain(self.reads.iter().map(|path| (path, None))).peekable();
+        if files.peek().is_none() {
+            return Ok(());
+        }
+        let mut options = MapperOptions::default();
+        options.seed = common.seed;
+        let mapper = ReadMapper::new(assembly, &options)?;
+        for (first, second) in files {
+            let (name, reads) = match second {
+                Some(second) => {
+                    (format!("{} + {}", shown(first), shown(second)), ReadSource::open_pair(first, second)?)
+                }
+                None => (shown(first), ReadSource::open(first)?),
+            };
+            let reads = match self.phred {
+                Some(Phred::Offset33) => reads.with_quality_offset(QualityOffset::Phred33),
+                Some(Phred::Offset64) => reads.with_quality_offset(QualityOffset::Phred64),
+                None => reads,
+            };
+            let progress = common.progress(&format!("Mapping {name}"), "reads", None);
+            evidence.add_reads(&name, reads, &mapper, &|reads| progress.advance(reads))?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn shown(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
