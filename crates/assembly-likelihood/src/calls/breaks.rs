@@ -90,7 +90,7 @@ pub(super) fn find<'a>(scene: &Scene<'_>, tile: &Range<usize>, reads: &'a PileRe
             && !scene.holds_n(&widen(&point, JITTER))
     };
     let mut breaks: Vec<Break> =
-        sites.iter().filter(is_ours).map(|site| vote(scene, site, &sites, reads)).collect();
+        sites.iter().filter(is_ours).filter_map(|site| vote(scene, site, &sites, reads)).collect();
     breaks.retain(|found| {
         found.votes.support >= 2 && found.votes.support as f64 >= SMALLEST_SHARE * found.votes.total() as f64
     });
@@ -167,7 +167,7 @@ fn agrees(tail: &[u8], consensus: &[u8]) -> bool {
     same >= SHORTEST_TAIL && 4 * same >= 3 * known().count()
 }
 
-fn vote(scene: &Scene<'_>, site: &Site<'_>, sites: &[Site<'_>], reads: &PileReads<'_>) -> Break {
+fn vote(scene: &Scene<'_>, site: &Site<'_>, sites: &[Site<'_>], reads: &PileReads<'_>) -> Option<Break> {
     // When a short repeat joins the two sides, the break of the other side lies behind this one. Only
     // reads that start before the repeat can tell what follows this flank.
     let repeat = sites
@@ -184,6 +184,8 @@ fn vote(scene: &Scene<'_>, site: &Site<'_>, sites: &[Site<'_>], reads: &PileRead
         votes.add(if is_copy { COPY_ARTEFACT } else { CLIP_ARTEFACT });
     }
     let test = site.side.around(site.at, anchor.max(scene.shape.margin), scene.shape.margin);
-    votes.against = reads.covering(test.clone()).filter(|read| !read.has_gap_in(&test, TELLING_GAP)).count();
-    Break { at: site.at, side: site.side, tail: site.tail.clone(), votes }
+    let (gapped, straight): (Vec<_>, Vec<_>) = reads.covering(test.clone()).partition(|read| read.has_gap_in(&test, TELLING_GAP));
+    votes.against = straight.len();
+    // Where most reads get through with a gap, the pile-up says it better.
+    (gapped.len() < votes.support).then(|| Break { at: site.at, side: site.side, tail: site.tail.clone(), votes })
 }

@@ -8,6 +8,8 @@ use crate::call::LONGEST_SMALL_ERROR;
 pub(super) enum Sign {
     Pileup,
     Clips,
+    /// Tails too short to place.
+    ShortClips,
     Excess,
     Pairs,
     Hole,

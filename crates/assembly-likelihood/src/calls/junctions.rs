@@ -128,7 +128,9 @@ impl<'a> Junctions<'a> {
             (self.collapsed_tandem(junction)?, votes.confidence_in_some())
         };
         let evidence = format!("{} of {} reads are clipped here; {reason}", votes.support, votes.total());
-        Some(Finding { sign: Sign::Clips, kind, span, confidence, size, evidence })
+        let is_vague = junction.to.is_none() && junction.from.tail.len() < NOVEL_TAIL && size.is_none();
+        let sign = if is_vague { Sign::ShortClips } else { Sign::Clips };
+        Some(Finding { sign, kind, span, confidence, size, evidence })
     }
 
     /// The same junction as seen from its other end.
@@ -161,9 +163,10 @@ impl<'a> Junctions<'a> {
             let span = from.side.around(from.at, 0, 1);
             return Some((ErrorKind::Substitution, span, None, "several bases in a row differ".into()));
         }
-        self.absent_stretch(junction)
+        let inversion = local.and_then(|hit| self.inversion(from, &hit));
+        inversion
+            .or_else(|| self.absent_stretch(junction))
             .or_else(|| self.collapsed_tandem(junction))
-            .or_else(|| self.inversion(from, &local?))
             .or_else(|| Some(self.distant_jump(junction)))
     }
 

@@ -21,7 +21,7 @@ fn rank(finding: &Finding) -> (u8, u8) {
         (Sign::Excess, _) => 1,
         (Sign::Pileup, ErrorKind::Substitution) => 3,
         (Sign::Pileup, _) => 2,
-        (Sign::Clips, _) => 4,
+        (Sign::Clips | Sign::ShortClips, _) => 4,
         (Sign::Pairs, _) => 5,
         (Sign::Hole, _) => 6,
         (Sign::InsertShift, _) => 7,
@@ -52,6 +52,7 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         }
         Sign::Pileup if new.kind.is_small() => shape.margin,
         Sign::Clips if new.kind.is_small() => LONGEST_SMALL_ERROR.min(shape.len),
+        Sign::ShortClips => LONGEST_SMALL_ERROR.min(shape.len),
         Sign::Pileup | Sign::Clips => shape.len.min(200),
         Sign::Excess => return kept.kind == ErrorKind::CollapsedRepeat && overlap(&kept.span, &new.span),
         Sign::Hole => shape.len,
