@@ -9,16 +9,15 @@
 //! deleted(row, d)  = max(paired - open, deleted at (row, d - 1)) - extend          one step back
 //! ```
 //!
-//! No lane waits for another of its step, and sixteen cells take about twenty operations. Gaps open
+//! No lane waits for another of its step, and a vector of cells takes about twenty operations. Gaps open
 //! only after a pair, so an insertion never touches a deletion. The first and last rows earn the
 //! clip penalty as a bonus, which turns clipping into plain local alignment.
 
-use fearless_simd::{i16x16, prelude::*};
+use fearless_simd::{i16x16, i16x32, prelude::*};
 use seqcore::dna;
 
 use crate::{Band, Scoring};
 
-const LANES: usize = 16;
 /// The score of a cell beyond either sequence. No alignment of `LONGEST_READ` bases can pay it.
 const OUTSIDE: i16 = -31_000;
 /// The longest read whose scores fit sixteen bits.
@@ -69,21 +68,25 @@ impl Matrix {
 
     #[inline(always)]
     pub(crate) fn fill<S: Simd>(&mut self, simd: S, scoring: Scoring) {
-        match self.half / LANES {
-            1 => self.fill_with::<S, 1>(simd, scoring),
-            2 => self.fill_with::<S, 2>(simd, scoring),
-            4 => self.fill_with::<S, 4>(simd, scoring),
-            _ => self.fill_with::<S, 8>(simd, scoring),
+        match self.half {
+            16 => self.fill_with::<S, i16x16<S>, 1>(simd, scoring),
+            32 => self.fill_with::<S, i16x32<S>, 1>(simd, scoring),
+            64 => self.fill_with::<S, i16x32<S>, 2>(simd, scoring),
+            _ => self.fill_with::<S, i16x32<S>, 4>(simd, scoring),
         }
     }
 
     #[inline(always)]
-    fn fill_with<S: Simd, const VECTORS: usize>(&mut self, simd: S, scoring: Scoring) {
-        let half = VECTORS * LANES;
-        let (zero, one) = (i16x16::splat(simd, 0), i16x16::splat(simd, 1));
-        let mismatch = i16x16::splat(simd, -i16::from(scoring.mismatch));
-        let open = i16x16::splat(simd, scoring.gap(1) as i16);
-        let extend = i16x16::splat(simd, i16::from(scoring.gap_extend));
+    fn fill_with<S: Simd, V: SimdInt<S, Element = i16>, const VECTORS: usize>(
+        &mut self,
+        simd: S,
+        scoring: Scoring,
+    ) {
+        let half = VECTORS * V::LEN;
+        let (zero, one) = (V::splat(simd, 0), V::splat(simd, 1));
+        let mismatch = V::splat(simd, -i16::from(scoring.mismatch));
+        let open = V::splat(simd, scoring.gap(1) as i16);
+        let extend = V::splat(simd, i16::from(scoring.gap_extend));
 
         // A score of zero is no better than a fresh start, so zero also serves for "no path".
         let mut best = [[zero; VECTORS]; 2];
@@ -98,7 +101,11 @@ impl Matrix {
                 if parity == 0 {
                     for v in (0..VECTORS).rev() {
                         let below = if v > 0 { deleted[v - 1] } else { zero };
-                        deleted[v] = below.slide::<{ LANES - 1 }>(deleted[v]);
+                        deleted[v] = if V::LEN == 16 {
+                            below.slide::<15>(deleted[v])
+                        } else {
+                            below.slide::<31>(deleted[v])
+                        };
                     }
                 } else {
                     for v in 0..VECTORS {
@@ -107,13 +114,13 @@ impl Matrix {
                     }
                 }
                 for v in 0..VECTORS {
-                    let at = v * LANES;
-                    let ours = i16x16::from_slice(simd, &read[at..][..LANES]);
-                    let theirs = i16x16::from_slice(simd, &columns[at + parity..][..LANES]);
+                    let at = v * V::LEN;
+                    let ours = V::from_slice(simd, &read[at..][..V::LEN]);
+                    let theirs = V::from_slice(simd, &columns[at + parity..][..V::LEN]);
                     let lower = ours.min(theirs);
                     let score = lower.simd_lt(one).select(lower, ours.simd_eq(theirs).select(one, mismatch));
-                    let paired = best[parity][v] + (score + i16x16::from_slice(simd, &bonus[at..][..LANES]));
-                    paired.store_slice(&mut out[parity * half + at..][..LANES]);
+                    let paired = best[parity][v] + (score + V::from_slice(simd, &bonus[at..][..V::LEN]));
+                    paired.store_slice(&mut out[parity * half + at..][..V::LEN]);
                     peaks[parity][v] = peaks[parity][v].max(paired);
                     best[parity][v] = paired.max(zero).max(inserted[v].max(deleted[v]));
                     inserted[v] = (paired - open).max(inserted[v] - extend);
@@ -121,7 +128,7 @@ impl Matrix {
                 }
             }
         }
-        for (peak, out) in peaks.as_flattened().iter().zip(self.peaks.chunks_exact_mut(LANES)) {
+        for (peak, out) in peaks.as_flattened().iter().zip(self.peaks.chunks_exact_mut(V::LEN)) {
             peak.store_slice(out);
         }
     }

@@ -6,10 +6,10 @@ use seqcore::Op;
 
 use crate::index::Genome;
 use crate::placement::{Locus, Placement, Standing};
-use crate::planes::{Block, low_bits, unpack};
-use crate::scores::{MISMATCH_LOSS, NEAR, SCORING, SHORTEST_GAP};
+use crate::planes::unpack;
+use crate::scores::{NEAR, SCORING, SHORTEST_GAP};
+use crate::screen::{needs_no_gap, promise};
 use crate::search::{Search, Workspace, best_first};
-use crate::tiles::{SWEEP, TILE, occurrences};
 
 /// The most placements that one call screens.
 const SCREENED: usize = 96;
@@ -74,36 +74,6 @@ fn rank_by_promise(search: &Search, genome: &Genome, queue: &mut Vec<(i64, usize
     queue.sort_unstable();
 }
 
-/// A hopeful guess at a placement's score with gaps, or `None` if they will not bring it near the best.
-///
-/// A tile that is nowhere in the window costs any alignment there a difference. One that is only on
-/// another diagonal is the sign of an indel.
-#[inline(always)]
-fn promise(search: &Search, genome: &Genome, placement: &Placement) -> Option<i32> {
-    let strand = search.query.strand(placement.locus.reverse);
-    let mut bound = search.perfect();
-    let mut moved = 0;
-    for offset in (0..search.query.len / TILE).map(|tile| tile * TILE) {
-        let (tile, at) = (Block::at(strand, offset), placement.locus.diagonal as usize + offset);
-        let ahead = Block::at(&genome.blocks, at);
-        if tile.differences(ahead) & !(tile.unknown | ahead.unknown) & low_bits(TILE) == 0 {
-            continue;
-        }
-        if occurrences(tile, ahead) | occurrences(tile, Block::at(&genome.blocks, at - SWEEP)) != 0 {
-            moved += 1;
-            continue;
-        }
-        bound -= MISMATCH_LOSS;
-        if bound < search.best - NEAR {
-            return None;
-        }
-    }
-    // An indel within two tiles of an end can hide from them.
-    let hidden = placement.clips.map(|clip| i32::from(clip).min(2 * TILE as i32)).iter().sum::<i32>();
-    let plainly_ungapped = moved == 0 && hidden == 0 && placement.score < search.best - MISMATCH_LOSS;
-    (!plainly_ungapped).then(|| placement.score + hidden / 2 + moved * (TILE as i32 + MISMATCH_LOSS))
-}
-
 /// Makes the placement at `index` optimal in its window. A better alignment that is found there is
 /// added, and what it replaces is marked as superseded, so that indices stay valid.
 pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize) {
@@ -113,6 +83,10 @@ pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize)
         return;
     }
     from.standing = Standing::Optimal;
+    let from = &search.placements[index];
+    if dispatch!(work.level, _ => needs_no_gap(search, &work.index.genome, from)) {
+        return;
+    }
 
     // A gap that costs more than the placement has lost cannot improve it.
     let affordable = (perfect - from.score - SHORTEST_GAP) / i32::from(SCORING.gap_extend);

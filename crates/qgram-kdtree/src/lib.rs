@@ -29,6 +29,7 @@ mod query;
 mod report;
 mod rescue;
 mod scores;
+mod screen;
 mod search;
 mod seed;
 mod seen;

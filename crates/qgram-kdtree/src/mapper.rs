@@ -6,12 +6,12 @@ use crate::pair::Library;
 use crate::query::LONGEST_READ;
 use crate::report::{report_pair, report_single};
 use crate::search::{Search, Workspace};
-use crate::seed::{cut_segments, find_buckets, find_hits};
+use crate::seed::{cut_segments, take_hits};
 use crate::tiers::{search_pair, search_single};
 use crate::{Error, MapperOptions};
 
 /// The reads whose seeds are looked up together, so that their cache misses overlap.
-const GROUP: usize = 16;
+const GROUP: usize = 32;
 
 /// A read mapper with its own packed copy of the reference.
 ///
@@ -39,7 +39,8 @@ impl Mapper for ReadMapper {
         let mut searches: [Search; GROUP] = Default::default();
         let mut fragments = batch.fragments();
         loop {
-            let count = dispatch!(self.level, simd => seed_group(simd, &mut fragments, &mut searches, &work));
+            let count =
+                dispatch!(self.level, simd => seed_group(simd, &mut fragments, &mut searches, &mut work));
             if count == 0 {
                 return;
             }
@@ -60,23 +61,22 @@ fn seed_group<'a, S: Simd>(
     simd: S,
     fragments: &mut impl Iterator<Item = Fragment<'a>>,
     searches: &mut [Search; GROUP],
-    work: &Workspace<'_>,
+    work: &mut Workspace<'_>,
 ) -> usize {
+    work.lookups.clear();
     let mut count = 0;
     while count + 2 <= GROUP
         && let Some(fragment) = fragments.next()
     {
         for (mate, read) in [Some(fragment.first), fragment.second].into_iter().flatten().enumerate() {
             searches[count].start(simd, read, mate == 1, work);
-            cut_segments(&mut searches[count], &work.index.table);
+            cut_segments(&mut searches[count], &work.index.table, &mut work.lookups);
             count += 1;
         }
     }
+    let mut answers = work.lookups.answer(simd, &work.index.table);
     for search in &mut searches[..count] {
-        find_buckets(search, &work.index.table);
-    }
-    for search in &mut searches[..count] {
-        find_hits(search, work.index);
+        take_hits(search, work.index, &mut answers);
     }
     count
 }

@@ -37,6 +37,12 @@ impl Block {
         pair[0].followed_by(pair[1], at % 64)
     }
 
+    /// Drops the first `shift` bases, fewer than 64.
+    #[inline(always)]
+    pub(crate) fn skip(self, shift: usize) -> Self {
+        Self { low: self.low >> shift, high: self.high >> shift, unknown: self.unknown >> shift }
+    }
+
     /// Drops the first `shift` bases, fewer than 64, and takes as many from `next`.
     #[inline(always)]
     pub(crate) fn followed_by(self, next: Self, shift: usize) -> Self {

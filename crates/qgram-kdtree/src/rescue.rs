@@ -38,7 +38,8 @@ pub(crate) fn rescue(
             continue;
         }
         let partnered = anchor.mate_support > -UNPAIRED as f32;
-        let seeds_suffice = anchor.score + lost.unseen() <= total - NEAR;
+        // The slack keeps an ordinary insert's cost from calling for a search.
+        let seeds_suffice = anchor.score + lost.unseen() < total - NEAR + MISMATCH_LOSS;
         // A known placement may only lack its gaps, and seeds say nothing about that.
         let may_lack_gaps = !partnered && anchor.score + lost.perfect() - SHORTEST_GAP >= total;
         if !seeds_suffice || may_lack_gaps {

@@ -5,7 +5,7 @@ use pairwise::BandedAligner;
 use seqcore::{Read, hash_bytes, mix};
 
 use crate::MapperOptions;
-use crate::index::Index;
+use crate::index::{Index, Lookups};
 use crate::placement::{Locus, Placement};
 use crate::query::Query;
 use crate::scores::{AMBIGUOUS_LOSS, CLIP, MISMATCH_LOSS, NO_SCORE, SCORING, significant};
@@ -91,6 +91,7 @@ pub(crate) struct Workspace<'a> {
     pub(crate) index: &'a Index,
     pub(crate) options: &'a MapperOptions,
     pub(crate) level: Level,
+    pub(crate) lookups: Lookups,
     pub(crate) seen: Seen,
     pub(crate) aligner: BandedAligner,
     /// The loci that wait to be verified.
@@ -110,6 +111,7 @@ impl<'a> Workspace<'a> {
             index,
             options,
             level,
+            lookups: Lookups::default(),
             seen: Seen::new(),
             aligner: BandedAligner::new(SCORING),
             candidates: Vec::new(),

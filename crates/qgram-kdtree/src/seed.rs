@@ -4,10 +4,13 @@
 //! A placement that none of `n` disjoint segments finds therefore has at least `n` differences: the
 //! pigeonhole filter of Baeza-Yates and Perleberg (1996).
 
-use crate::index::{FLANK, Index, Key, STRIDE, SeedTable, Slots};
+use fearless_simd::{Simd, dispatch};
+
+use crate::index::{FLANK, Index, Lookups, STRIDE, SeedTable, Slots};
 use crate::memory::prefetch;
 use crate::placement::{Locus, Placement, matched_runs};
 use crate::planes::{Block, low_bits};
+use crate::query::Query;
 use crate::search::{Search, Workspace};
 use crate::verify::{trust_floor, verify};
 
@@ -21,7 +24,8 @@ const DENSE_HITS_PER_BASE: usize = 16;
 /// A word of the read, and its hits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Seed {
-    key: Key,
+    /// Whether the table stores its reverse complement.
+    flipped: bool,
     /// Where it starts in the read. A core at the very start has its left flank before that.
     offset: i16,
     slots: Slots,
@@ -33,8 +37,8 @@ impl Seed {
     fn loci(self, table: &SeedTable, len: usize) -> impl Iterator<Item = Locus> {
         let offset = isize::from(self.offset);
         let offsets = [offset, len as isize - table.shape.len() as isize - offset];
-        table.entries(self.slots).iter().map(move |entry| {
-            let reverse = entry.flipped() != self.key.flipped;
+        table.entries(self.slots).map(move |entry| {
+            let reverse = entry.flipped() != self.flipped;
             Locus { diagonal: (entry.position() as isize - offsets[usize::from(reverse)]) as u32, reverse }
         })
     }
@@ -78,10 +82,9 @@ pub(crate) fn intact_segments(search: &Search, placement: &Placement, index: &In
     search.segments[..search.depth].iter().filter(intact).count()
 }
 
-/// The first of three steps of a look-up. Each prefetches for the next, so each is best run on
-/// several reads before the next begins.
+/// Cuts the read into segments, and asks for their words.
 #[inline(always)]
-pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable) {
+pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable, lookups: &mut Lookups) {
     let query = &search.query;
     let span = segment_len(table);
     let count = query.len / span;
@@ -94,29 +97,20 @@ pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable) {
         }
         let mut segment = Segment::default();
         for (shift, seed) in segment.seeds.iter_mut().enumerate() {
-            let reverse = reverse.followed_by(reverse, STRIDE - 1 - shift);
-            seed.key = table.shape.key(forward.followed_by(forward, shift), reverse);
-            seed.offset = (start + shift) as i16;
-            table.prefetch_bucket(seed.key);
+            let key = table.shape.key(forward.skip(shift), reverse.skip(STRIDE - 1 - shift));
+            lookups.push_word(table, key);
+            (seed.flipped, seed.offset) = (key.flipped, (start + shift) as i16);
         }
         search.segments.push(segment);
     }
 }
 
+/// Takes the answers to what [`cut_segments`] asked, and starts to load the likeliest locus.
 #[inline(always)]
-pub(crate) fn find_buckets(search: &mut Search, table: &SeedTable) {
+pub(crate) fn take_hits(search: &mut Search, index: &Index, answers: &mut impl Iterator<Item = Slots>) {
     for segment in &mut search.segments {
         for seed in &mut segment.seeds {
-            seed.slots = table.bucket(seed.key);
-        }
-    }
-}
-
-#[inline(always)]
-pub(crate) fn find_hits(search: &mut Search, index: &Index) {
-    for segment in &mut search.segments {
-        for seed in &mut segment.seeds {
-            seed.slots = index.table.with_word(seed.slots, seed.key);
+            seed.slots = answers.next().unwrap_or_default();
         }
     }
     search.segments.sort_unstable_by_key(|segment| (segment.hits(), segment.seeds[0].offset));
@@ -158,28 +152,8 @@ pub(crate) fn sample_segment(search: &mut Search, work: &mut Workspace<'_>) {
 /// The dense tier: looks up the core at every position of the read, and verifies the rarest.
 pub(crate) fn follow_cores(search: &mut Search, work: &mut Workspace<'_>) {
     let (query, table) = (&search.query, &work.index.table);
-    let shape = table.shape;
-    work.seeds.clear();
-    for start in 0..(query.len + 1).saturating_sub(shape.core) {
-        let (forward, reverse) = query.both_ways(start, shape.core);
-        if forward.unknown & low_bits(shape.core) == 0 {
-            let key = shape.core_key(forward, reverse);
-            table.prefetch_bucket(key);
-            work.seeds.push(Seed { key, offset: start as i16 - FLANK as i16, slots: Slots::default() });
-        }
-    }
-    work.seeds.iter_mut().for_each(|seed| seed.slots = table.bucket(seed.key));
-    let mut narrowed = 0;
-    for seed in &mut work.seeds {
-        seed.slots = table.with_core(seed.slots, seed.key);
-        let whole_word = usize::try_from(seed.offset).ok().filter(|start| start + shape.len() <= query.len);
-        if let Some(start) = whole_word.filter(|_| seed.slots.len() > COMMON_CORE) {
-            let (forward, reverse) = query.both_ways(start, shape.len());
-            seed.slots = table.with_word(seed.slots, shape.key(forward, reverse));
-            narrowed += 1;
-        }
-    }
-
+    let narrowed =
+        dispatch!(work.level, simd => look_up_cores(simd, query, table, &mut work.lookups, &mut work.seeds));
     work.seeds.sort_unstable_by_key(|seed| (seed.slots.len(), seed.offset));
     work.candidates.clear();
     let mut followed = 0_usize;
@@ -192,4 +166,45 @@ pub(crate) fn follow_cores(search: &mut Search, work: &mut Workspace<'_>) {
     }
     search.dense_share = Some(followed.saturating_sub(narrowed / 2) as f32 / work.seeds.len().max(1) as f32);
     verify(search, work, trust_floor);
+}
+
+/// Fills `seeds`. Returns how many cores were so common that their whole words stand in for them.
+#[inline(always)]
+fn look_up_cores<S: Simd>(
+    simd: S,
+    query: &Query,
+    table: &SeedTable,
+    lookups: &mut Lookups,
+    seeds: &mut Vec<Seed>,
+) -> usize {
+    let shape = table.shape;
+    seeds.clear();
+    lookups.clear();
+    for start in 0..(query.len + 1).saturating_sub(shape.core) {
+        let (forward, reverse) = query.both_ways(start, shape.core);
+        if forward.unknown & low_bits(shape.core) == 0 {
+            let key = shape.core_key(forward, reverse);
+            lookups.push_core(table, key);
+            seeds.push(Seed {
+                flipped: key.flipped,
+                offset: start as i16 - FLANK as i16,
+                slots: Slots::default(),
+            });
+        }
+    }
+    seeds.iter_mut().zip(lookups.answer(simd, table)).for_each(|(seed, slots)| seed.slots = slots);
+
+    let whole_words = 0..=query.len as i16 - shape.len() as i16;
+    let common = |seed: &&mut Seed| seed.slots.len() > COMMON_CORE && whole_words.contains(&seed.offset);
+    lookups.clear();
+    for seed in seeds.iter_mut().filter(common) {
+        let (forward, reverse) = query.both_ways(seed.offset as usize, shape.len());
+        lookups.push_word(table, shape.key(forward, reverse));
+    }
+    let mut narrowed = 0;
+    for (seed, slots) in seeds.iter_mut().filter(common).zip(lookups.answer(simd, table)) {
+        seed.slots = slots;
+        narrowed += 1;
+    }
+    narrowed
 }

@@ -2,12 +2,14 @@
 
 mod build;
 mod genome;
+mod lookup;
 mod table;
 mod word;
 
 pub(crate) use genome::Genome;
+pub(crate) use lookup::Lookups;
 pub(crate) use table::{SeedTable, Slots};
-pub(crate) use word::{FLANK, Key, STRIDE, WordShape};
+pub(crate) use word::{FLANK, STRIDE, WordShape};
 
 #[derive(Debug)]
 pub(crate) struct Index {

@@ -1,9 +1,8 @@
-use super::word::{FLANK_BITS, Key, STRIDE, WordShape};
-use crate::memory::prefetch;
+use super::word::{STRIDE, WordShape};
 
 /// One sampled word in six bytes: the low bits of its key, then its position and strand.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry([u16; 3]);
+pub(crate) struct Entry(pub(super) [u16; 3]);
 
 // The strand takes the bit that sampling frees.
 const _: () = assert!(STRIDE.is_multiple_of(2));
@@ -15,7 +14,7 @@ impl Entry {
     }
 
     #[inline(always)]
-    fn tag(self) -> u16 {
+    pub(super) fn tag(self) -> u16 {
         self.0[0]
     }
 
@@ -35,8 +34,8 @@ impl Entry {
 /// A run of entries.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Slots {
-    start: u32,
-    end: u32,
+    pub(super) start: u32,
+    pub(super) end: u32,
 }
 
 impl Slots {
@@ -46,7 +45,7 @@ impl Slots {
     }
 }
 
-/// The sampled words, sorted by key. A look-up misses the cache twice, and each miss can be prefetched.
+/// The sampled words, sorted by key. A look-up of a rare word misses the cache twice.
 #[derive(Debug)]
 pub(crate) struct SeedTable {
     pub(crate) shape: WordShape,
@@ -54,55 +53,18 @@ pub(crate) struct SeedTable {
     pub(super) tag_bits: usize,
     /// Where each bucket starts, and then where the last one ends.
     pub(super) directory: Vec<u32>,
-    pub(super) entries: Vec<Entry>,
+    /// Each [`Entry`] as bare integers, for vector loads, and then a few spare ones.
+    pub(super) entries: Vec<[u16; 3]>,
 }
 
 impl SeedTable {
     #[inline(always)]
-    pub(crate) fn prefetch_bucket(&self, key: Key) {
-        prefetch(&self.directory, (key.bits >> self.tag_bits) as usize);
-    }
-
-    /// The bucket of a key, whose entries start to load.
-    #[inline(always)]
-    pub(crate) fn bucket(&self, key: Key) -> Slots {
-        let bounds = &self.directory[(key.bits >> self.tag_bits) as usize..][..2];
-        let (start, end) = (bounds[0] as usize, bounds[1] as usize);
-        for at in [start, start.midpoint(end), end] {
-            prefetch(&self.entries, at);
-        }
-        Slots { start: bounds[0], end: bounds[1] }
-    }
-
-    /// The entries of a key's bucket that hold its whole word.
-    #[inline(always)]
-    pub(crate) fn with_word(&self, bucket: Slots, key: Key) -> Slots {
-        let tag = self.tag(key);
-        self.with_tags(bucket, tag, tag)
-    }
-
-    /// The entries of a key's bucket that hold its core.
-    #[inline(always)]
-    pub(crate) fn with_core(&self, bucket: Slots, key: Key) -> Slots {
-        let (tag, flanks) = (self.tag(key), (1 << FLANK_BITS) - 1);
-        self.with_tags(bucket, tag & !flanks, tag | flanks)
+    pub(super) fn entry(&self, at: usize) -> Entry {
+        Entry(self.entries[at])
     }
 
     #[inline(always)]
-    pub(crate) fn entries(&self, slots: Slots) -> &[Entry] {
-        &self.entries[slots.start as usize..slots.end as usize]
-    }
-
-    #[inline(always)]
-    fn tag(&self, key: Key) -> u16 {
-        (key.bits & ((1 << self.tag_bits) - 1)) as u16
-    }
-
-    #[inline(always)]
-    fn with_tags(&self, bucket: Slots, first: u16, last: u16) -> Slots {
-        let entries = self.entries(bucket);
-        let before = entries.partition_point(|entry| entry.tag() < first);
-        let through = entries.partition_point(|entry| entry.tag() <= last);
-        Slots { start: bucket.start + before as u32, end: bucket.start + through as u32 }
+    pub(crate) fn entries(&self, slots: Slots) -> impl Iterator<Item = Entry> {
+        self.entries[slots.start as usize..slots.end as usize].iter().copied().map(Entry)
     }
 }

@@ -3,7 +3,7 @@
 //! The middle base decides which strand of a word is stored, so one look-up serves both. The core
 //! leads the key, so one sorted table answers for whole words and for the shorter, more tolerant cores.
 
-use crate::planes::{Block, low_bits};
+use crate::planes::Block;
 
 /// The table holds the word at every `STRIDE`-th position.
 pub(crate) const STRIDE: usize = 2;
@@ -63,15 +63,5 @@ impl WordShape {
     pub(crate) fn core_key(self, forward: Block, reverse: Block) -> Key {
         let flanked = |core: Block| Block { low: core.low << FLANK, high: core.high << FLANK, unknown: 0 };
         self.key(flanked(forward), flanked(reverse))
-    }
-
-    /// As [`key`](Self::key), from one strand.
-    #[inline(always)]
-    pub(super) fn key_of(self, word: Block) -> Key {
-        // Words have under 32 bases, so one reversal turns both planes.
-        let turned = !(word.low << 32 | word.high & low_bits(32)).reverse_bits();
-        let reverse =
-            Block { low: turned >> (32 - self.len()), high: turned >> (64 - self.len()), unknown: 0 };
-        self.key(word, reverse)
     }
 }
