@@ -5,12 +5,14 @@ use seqcore::{InsertModel, Orientation};
 use crate::placement::Placement;
 use crate::query::LONGEST_READ;
 use crate::scores::{NEAR, UNPAIRED};
-use crate::search::{Search, Workspace};
+use crate::search::{Search, Workspace, best_first};
 
 /// A proper pair's insert lies within this many standard deviations of the mean.
 const DEVIATIONS: f64 = 5.0;
 /// An indel shifts even the tightest library by a few bases.
 const LEAST_DEVIATION: f64 = 2.0;
+/// The pairs that one call weighs. In a long tandem repeat each placement has hundreds of partners.
+const MOST_PAIRS: usize = 8192;
 
 /// The pairs that a library makes.
 #[derive(Clone, Copy, Debug)]
@@ -73,15 +75,22 @@ pub(crate) fn link(
 
     // Inward mates that run past each other start further apart than their insert is long.
     let reach = library.longest.max(LONGEST_READ.min(first.query.len + second.query.len)) as i64;
-    let mut best = None::<f32>;
-    for index in 0..first.placements.len() {
-        if !contends(first, &first.placements[index]) {
-            continue;
+    let in_turn = &mut work.anchors;
+    in_turn.clear();
+    let contenders = first.placements.iter().enumerate().filter(|(_, placement)| contends(first, placement));
+    in_turn.extend(contenders.map(|(index, placement)| (best_first(placement.score, placement.lot), index)));
+    in_turn.sort_unstable();
+
+    let (mut best, mut weighed) = (None::<f32>, 0);
+    for &(_, index) in in_turn.iter() {
+        if weighed > MOST_PAIRS {
+            break;
         }
         let ours = &mut first.placements[index];
         let start = ours.span().start as i64;
         let nearby = &by_start[by_start.partition_point(|&(at, _)| at < start - reach)..];
         for &(_, other) in nearby.iter().take_while(|&&(at, _)| at <= start + reach) {
+            weighed += 1;
             let theirs = &mut second.placements[other];
             let Some(cost) = library.cost(ours, theirs) else { continue };
             ours.mate_support = ours.mate_support.max((theirs.score - second.best) as f32 - cost);

@@ -76,8 +76,6 @@ fn search_beside(
     for window in windows.clone() {
         dispatch!(work.level, _ => sweep(lost, reverse, tiles, window, genome, &mut work.candidates));
     }
-    work.candidates.sort_unstable();
-    work.candidates.dedup();
     verify(lost, work, |lost| (needed * 2 / 5).max(lost.significant - SHORTEST_GAP));
 
     let inside = |placement: &Placement| {
@@ -120,15 +118,16 @@ fn sweep(
 ) {
     let (strand, len) = (lost.query.strand(reverse), lost.query.len);
     let tiles = tiles.min(len / TILE);
-    for offset in (0..tiles).map(|tile| tile * (len / tiles)) {
-        let tile = Block::at(strand, offset);
-        for first in window.clone().step_by(SWEEP) {
-            let text = Block::at(&genome.blocks, first + offset);
-            let mut hits = occurrences(tile, text) & low_bits(window.end - first);
-            while hits != 0 && out.len() < WINDOW_HITS {
-                out.push(Locus { diagonal: first as u32 + hits.trailing_zeros(), reverse });
-                hits &= hits - 1;
-            }
+    let pitch = len / tiles.max(1);
+    for first in window.clone().step_by(SWEEP) {
+        let mut hits = 0;
+        for offset in (0..tiles).map(|tile| tile * pitch) {
+            hits |= occurrences(Block::at(strand, offset), Block::at(&genome.blocks, first + offset));
+        }
+        hits &= low_bits(window.end - first);
+        while hits != 0 && out.len() < WINDOW_HITS {
+            out.push(Locus { diagonal: first as u32 + hits.trailing_zeros(), reverse });
+            hits &= hits - 1;
         }
     }
 }

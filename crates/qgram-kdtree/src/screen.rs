@@ -62,6 +62,9 @@ pub(crate) fn promise(search: &Search, genome: &Genome, placement: &Placement) -
     }
     // An indel within two tiles of an end can hide from them.
     let hidden = placement.clips.map(|clip| i32::from(clip).min(2 * TILE as i32)).iter().sum::<i32>();
-    let plainly_ungapped = moved == 0 && hidden == 0 && placement.score < search.best - MISMATCH_LOSS;
-    (!plainly_ungapped).then(|| placement.score + hidden / 2 + moved * (TILE as i32 + MISMATCH_LOSS))
+    let plainly_ungapped = hidden == 0 && placement.score < search.best - MISMATCH_LOSS;
+    if moved == 0 && (plainly_ungapped || !search.is_significant(placement)) {
+        return None;
+    }
+    Some(placement.score + hidden / 2 + moved * (TILE as i32 + MISMATCH_LOSS))
 }

@@ -101,7 +101,7 @@ pub(crate) struct Workspace<'a> {
     pub(crate) genome_codes: Vec<u8>,
     /// Indices of placements, each behind the key that orders it.
     pub(crate) queue: Vec<(i64, usize)>,
-    /// As `queue`, for the placements that a rescue starts from.
+    /// As `queue`, for the placements beside which the mate is sought.
     pub(crate) anchors: Vec<(i64, usize)>,
 }
 

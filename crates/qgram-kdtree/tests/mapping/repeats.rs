@@ -98,3 +98,21 @@ fn the_options_set_the_draw_and_the_number_of_alternatives() {
     assert_eq!((before.len(), after.len()), (9, 31));
     assert_ne!(before[0].start, after[0].start);
 }
+
+#[test]
+fn pairs_inside_a_long_tandem_array_map_with_no_confidence() {
+    let model = InsertModel::new(Orientation::Inward, 400.0, 40.0);
+    for unit in [&b"A"[..], b"AC", b"TTAGGG", &random_dna(7, 171)] {
+        let array = unit.repeat(6000 / unit.len());
+        let checked = Checked::new(&[&[random_dna(8, 500), array.clone(), random_dna(9, 500)].concat()]);
+        for name in 0..10 {
+            let mates =
+                [substituted(&array[name..][..150], [30 + name]), strand(&array[250 + name..][..150], true)];
+            let found = checked.pair(name, &mates, &model);
+            assert_eq!(
+                found.map(|all| (all[0].score, all[0].mapq, all[0].proper_pair)),
+                [(145, 0, true), (150, 0, true)]
+            );
+        }
+    }
+}
