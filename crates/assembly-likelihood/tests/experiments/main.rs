@@ -1,0 +1,6 @@
+//! Simulated genomes and reads through the real mapper, against the planted truth.
+
+mod clark;
+mod honest;
+mod planted;
+mod support;
