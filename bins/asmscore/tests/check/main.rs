@@ -1,0 +1,8 @@
+//! Runs the real binary on the fixture and on variations of it.
+
+mod alignments;
+mod bad_input;
+mod names;
+mod reads;
+mod sam;
+mod support;
