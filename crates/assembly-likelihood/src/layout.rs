@@ -9,6 +9,9 @@ use crate::Library;
 /// A run of this many Ns is a scaffold gap.
 const SHORTEST_GAP: usize = 5;
 
+/// The fragment length assumed for single reads, which do not show theirs.
+pub(crate) const UNSEEN_FRAGMENT: usize = 300;
+
 /// The typical read and fragment.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadShape {
@@ -29,7 +32,7 @@ impl ReadShape {
         let len = ((bases as f64 / reads.max(1) as f64).round() as usize).max(1);
         let main = libraries.iter().max_by_key(|library| (library.placed_bases, &library.name));
         let inserts = main.and_then(|library| library.inserts);
-        let reach = inserts.map_or(0, long_insert).max(len);
+        let reach = inserts.map_or(UNSEEN_FRAGMENT, long_insert).max(len);
         Self { len, margin: (len / 6).clamp(8, 20), inserts, reach }
     }
 }

@@ -184,8 +184,14 @@ fn vote(scene: &Scene<'_>, site: &Site<'_>, sites: &[Site<'_>], reads: &PileRead
         votes.add(if is_copy { COPY_ARTEFACT } else { CLIP_ARTEFACT });
     }
     let test = site.side.around(site.at, anchor.max(scene.shape.margin), scene.shape.margin);
-    let (gapped, straight): (Vec<_>, Vec<_>) = reads.covering(test.clone()).partition(|read| read.has_gap_in(&test, TELLING_GAP));
+    let (gapped, straight): (Vec<_>, Vec<_>) =
+        reads.covering(test.clone()).partition(|read| read.has_gap_in(&test, TELLING_GAP));
     votes.against = straight.len();
     // Where most reads get through with a gap, the pile-up says it better.
-    (gapped.len() < votes.support).then(|| Break { at: site.at, side: site.side, tail: site.tail.clone(), votes })
+    (gapped.len() < votes.support).then(|| Break {
+        at: site.at,
+        side: site.side,
+        tail: site.tail.clone(),
+        votes,
+    })
 }

@@ -4,19 +4,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Scene;
 use super::breaks::Side;
 use super::expectation::BIN;
 use super::finding::{Finding, Sign};
 use super::junctions::{Junction, Junctions};
 use super::odds::{confidence_of_tail, ln_count_tail};
+use super::{DOUBLED, Scene};
 use crate::ErrorKind;
 use crate::layout::{shrink, widen};
 
 /// Where a Poisson count is as likely from two copies as from one: 1 / ln 2.
 const EVEN_ODDS: f64 = std::f64::consts::LOG2_E;
-/// The lowest mean ratio of observed to expected depth that is called.
-const LOWEST_RATIO: f64 = 1.55;
 
 pub(super) fn find(scene: &Scene<'_>, junctions: &Junctions<'_>, others: &[Finding]) -> Vec<Finding> {
     let lacks_sequence =
@@ -83,7 +81,7 @@ fn test(scene: &Scene<'_>, span: Range<usize>) -> Option<Finding> {
     let expected = scene.expectation.fragments(&span);
     let ln_tail = ln_count_tail(ratio * expected, expected, scene.expectation.relative_variance(span.len()));
     let confidence = confidence_of_tail(ln_tail, scene.bases().len() as f64 / span.len() as f64);
-    (ratio >= LOWEST_RATIO && confidence >= scene.min_confidence).then(|| Finding {
+    (ratio >= DOUBLED && confidence >= scene.min_confidence).then(|| Finding {
         sign: Sign::Excess,
         kind: ErrorKind::CollapsedRepeat,
         confidence,

@@ -5,13 +5,11 @@
 
 use super::expectation::BIN;
 use crate::ale::gc;
-use crate::layout::ReadShape;
+use crate::layout::{ReadShape, UNSEEN_FRAGMENT};
 
 const CLASSES: usize = 101;
 /// Each class also learns from its neighbours, with this standard deviation in percent.
 const SMOOTHING: f32 = 2.0;
-/// The fragment length tried for single reads, which do not show theirs.
-const UNSEEN_FRAGMENT: usize = 300;
 
 pub(super) struct GcBias {
     /// The GC percentage of the fragment centred on each bin.

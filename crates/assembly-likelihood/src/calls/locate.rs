@@ -23,6 +23,7 @@ pub(super) struct Hit {
     pub(super) side: Side,
     /// How many bases of the query come before the match.
     pub(super) offset: usize,
+    pub(super) len: usize,
     pub(super) score: i32,
 }
 
@@ -98,9 +99,15 @@ fn extend(assembly: &[u8], query: &[u8], seed: &Seed, at: usize) -> Hit {
     let back = seed.side.opposite();
     let behind = query[..seed.offset].iter().rev().enumerate();
     let behind = behind.map(|(step, &base)| (dna::complement(base), back.base(assembly, at, step)));
-    let ((ahead_score, _), (behind_score, len)) = (best_prefix(ahead), best_prefix(behind));
+    let ((ahead_score, ahead_len), (behind_score, len)) = (best_prefix(ahead), best_prefix(behind));
     let at = if seed.side == Side::Left { at + len } else { at - len };
-    Hit { at, side: seed.side, offset: seed.offset - len, score: ahead_score + behind_score }
+    Hit {
+        at,
+        side: seed.side,
+        offset: seed.offset - len,
+        len: len + ahead_len,
+        score: ahead_score + behind_score,
+    }
 }
 
 /// The score and length of the best run of pairs from the first.
@@ -135,7 +142,7 @@ mod tests {
         let forward: Vec<u8> = foreign(at - 9).chain(assembly[at..at + 40].iter().copied()).collect();
         let reverse = dna::reverse_complement(&assembly[1000..1030]);
         let hits = locate(&assembly, &[&forward, &reverse]);
-        assert_eq!(hits[0][0], Hit { at, side: Side::Right, offset: 9, score: 40 });
-        assert_eq!(hits[1][0], Hit { at: 1030, side: Side::Left, offset: 0, score: 30 });
+        assert_eq!(hits[0][0], Hit { at, side: Side::Right, offset: 9, len: 40, score: 40 });
+        assert_eq!(hits[1][0], Hit { at: 1030, side: Side::Left, offset: 0, len: 30, score: 30 });
     }
 }

@@ -87,7 +87,7 @@ pub(super) fn merge(scene: &Scene<'_>, mut findings: Vec<Finding>) -> Vec<Call> 
             cells.range(finding.span.start / CELL..=finding.span.end / CELL).flat_map(|(_, indices)| indices);
         let mut near = near.copied().filter(|&index| contig.contains(&kept[index].span.start));
         match near.find(|&index| is_echo(scene, &finding, &kept[index], longest_reach)) {
-            Some(index) if finding.kind == kept[index].kind => {
+            Some(index) if (finding.kind, finding.sign) == (kept[index].kind, kept[index].sign) => {
                 kept[index].confidence = kept[index].confidence.max(finding.confidence)
             }
             Some(_) => {}

@@ -10,6 +10,7 @@ mod expectation;
 mod finding;
 mod gc_bias;
 mod holes;
+mod jumps;
 mod junctions;
 mod locate;
 mod merge;
@@ -31,6 +32,9 @@ use crate::ale::coverage::Coverage;
 use crate::layout::{ReadShape, Segments, intersect};
 use crate::store::placed::Tiles;
 use crate::{Call, Error, Library};
+
+/// A stretch with more than this share of its expected depth has another copy.
+const DOUBLED: f64 = 1.55;
 
 /// Everything that the callers look at.
 pub(crate) struct Scene<'a> {

@@ -81,11 +81,27 @@ pub(super) fn find(scene: &Scene<'_>, tile: &Range<usize>, reads: &PileReads<'_>
         group.len() >= 2 && (group[0].base == 0 || 4 * group.len() >= depth)
     };
     let groups = alleles.chunk_by(|a, b| a.site() == b.site()).filter(is_common);
-    groups
+    let mut findings: Vec<Finding> = groups
         .filter_map(|group| {
             if group[0].base == 0 { gap(scene, group, reads) } else { substitution(scene, group, reads) }
         })
-        .collect()
+        .collect();
+    findings.dedup_by(|next, run| join_substitutions(run, next));
+    findings
+}
+
+/// Neighbouring wrong bases are one error.
+fn join_substitutions(run: &mut Finding, next: &Finding) -> bool {
+    let joins = run.span.end == next.span.start && [run.kind, next.kind] == [ErrorKind::Substitution; 2];
+    if joins {
+        run.span.end = next.span.end;
+        run.size = Some(run.span.len());
+        run.confidence = run.confidence.max(next.confidence);
+        if run.span.len() <= 3 {
+            run.evidence = format!("{}; then {}", run.evidence, next.evidence);
+        }
+    }
+    joins
 }
 
 fn tally(group: &[Allele<'_>], reads: &[PileRead<'_>], artefact: impl Fn(&Allele<'_>) -> f64) -> Votes {
