@@ -84,7 +84,7 @@ struct ThresholdArgs {
     /// Standard deviations from the good scores down to the threshold
     #[arg(long, value_name = "X", default_value_t = Options::default().sigma)]
     sigma: f64,
-    /// Bases over which scores are averaged first
+    /// Bases over which scores are averaged first; eight times as many for the depth score
     #[arg(long, value_name = "BASES", default_value_t = Options::default().smoothing)]
     smoothing: usize,
     /// The window in which positions below the threshold are counted

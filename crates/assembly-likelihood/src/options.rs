@@ -1,4 +1,4 @@
-use crate::Error;
+use crate::{Error, Track};
 
 /// The settings of an assessment. The defaults need no tuning.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +16,8 @@ pub struct Options {
     pub per_contig: bool,
     /// How many standard deviations below the good scores the threshold lies.
     pub sigma: f64,
-    /// The width over which scores are averaged before they meet the threshold.
+    /// The width over which scores are averaged before they meet the threshold. The depth score, whose
+    /// neighbouring values rest on the same reads and are far from normal, takes eight times as much.
     pub smoothing: usize,
     /// The length of the windows in which positions below the threshold are counted.
     pub window: usize,
@@ -44,6 +45,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The width over which one track is averaged.
+    pub fn smoothing_of(&self, track: Track) -> usize {
+        self.smoothing.saturating_mul(if track == Track::Depth { 8 } else { 1 })
+    }
+
     /// Says which setting, if any, is out of range.
     pub fn validate(&self) -> Result<(), Error> {
         let rules = [

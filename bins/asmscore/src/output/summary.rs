@@ -65,7 +65,7 @@ pub(crate) struct ScoreSummary {
 pub(crate) struct RegionSummary {
     pub(crate) count: usize,
     pub(crate) sigma: f64,
-    pub(crate) smoothing: usize,
+    pub(crate) smoothing: BTreeMap<&'static str, usize>,
     window: usize,
     fraction: f64,
     thresholds: BTreeMap<&'static str, Option<f64>>,
@@ -142,7 +142,10 @@ impl Summary {
             regions: RegionSummary {
                 count: assessment.regions().len(),
                 sigma: options.sigma,
-                smoothing: options.smoothing,
+                smoothing: Track::ALL
+                    .into_iter()
+                    .map(|track| (track.name(), options.smoothing_of(track)))
+                    .collect(),
                 window: options.window,
                 fraction: options.fraction,
                 thresholds: Track::ALL

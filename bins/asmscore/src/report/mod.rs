@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use anyhow::Result;
-use assembly_likelihood::{Assessment, Call};
+use assembly_likelihood::{Assessment, Call, Track};
 use frontend::{Escaped, Scale, counted, grouped};
 use rayon::prelude::*;
 
@@ -142,7 +142,7 @@ fn write_table(out: &mut impl Write, assessment: &Assessment<'_>, shown: &[usize
     writeln!(out, "<h2>Errors</h2>")?;
     writeln!(
         out,
-        "<p class=\"note\">Positions count from one. Confidence is on the Phred scale: at 20, one call in a hundred is wrong under the model.</p>"
+        "<p class=\"note\">Positions count from one. Confidence is on the Phred scale: at 20, one call in a hundred is wrong under the model. Above a depth of 300, counts are those of a sample of the reads.</p>"
     )?;
     if shown.len() < assessment.calls().len() {
         let count = grouped(shown.len() as f64);
@@ -191,10 +191,12 @@ fn write_evidence(out: &mut impl Write, assessment: &Assessment<'_>, shown: &[us
 
 fn write_tracks(out: &mut impl Write, assessment: &Assessment<'_>, summary: &Summary) -> io::Result<()> {
     writeln!(out, "<h2>Scores along each contig</h2>")?;
-    let (smoothing, sigma) = (summary.regions.smoothing, summary.regions.sigma);
+    let smoothing = Track::ALL.map(|track| summary.regions.smoothing.get(track.name()).copied().unwrap_or(1));
+    let (width, depth_width) = (smoothing[Track::Placement as usize], smoothing[Track::Depth as usize]);
+    let sigma = summary.regions.sigma;
     write!(
         out,
-        "<p class=\"note\">Each score is a log-likelihood, averaged over {smoothing} bases and drawn at its lowest. "
+        "<p class=\"note\">Each score is a log-likelihood, averaged over {width} bases (depth: {depth_width}) and drawn at its lowest. "
     )?;
     writeln!(
         out,

@@ -21,7 +21,7 @@ pub(super) const LEGEND: [(&str, &str); 6] = [
     ("region", "low-scoring region"),
 ];
 
-pub(super) fn draw(assessment: &Assessment<'_>, contig: usize, smoothing: usize) -> Figure {
+pub(super) fn draw(assessment: &Assessment<'_>, contig: usize, smoothing: [usize; 4]) -> Figure {
     let span = 0..assessment.depth(contig).len();
     let x = positions(&span, PLOT);
     let mut figure =
@@ -33,7 +33,7 @@ pub(super) fn draw(assessment: &Assessment<'_>, contig: usize, smoothing: usize)
     let is_paired = assessment.libraries().iter().any(|library| library.inserts.is_some());
     for track in Track::ALL.into_iter().filter(|&track| is_paired || track != Track::Insert) {
         top += PANEL + GAP;
-        draw_score(&mut figure, assessment, (contig, track), smoothing, top..top + PANEL);
+        draw_score(&mut figure, assessment, (contig, track), smoothing[track as usize], top..top + PANEL);
     }
     figure.x_axis(&x, top + PANEL + 4.0, "Position (bp)");
     figure

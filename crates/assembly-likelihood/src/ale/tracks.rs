@@ -139,11 +139,12 @@ pub(crate) fn flag_regions(
     options: &Options,
 ) -> (Option<f64>, Vec<Region>) {
     // A mean of fewer scores is noisier, so it would cross a threshold that was set for a full one.
-    let half = options.smoothing / 2;
+    let width = options.smoothing_of(track);
+    let half = width / 2;
     let inner = segments.all().iter().map(|segment| shrink(segment, edge));
     let inner: Vec<Range<usize>> = inner.filter(|span| span.len() > 2 * half).collect();
     let smoothed = |span: &Range<usize>| {
-        threshold::smoothed(&scores[span.clone()], options.smoothing).skip(half).take(span.len() - 2 * half)
+        threshold::smoothed(&scores[span.clone()], width).skip(half).take(span.len() - 2 * half)
     };
     let total = inner.iter().map(|span| span.len() - 2 * half).sum();
     let mut positions = threshold::sample_positions(total, options.seed).into_iter().peekable();
@@ -151,7 +152,7 @@ pub(crate) fn flag_regions(
     for span in &inner {
         let len = span.len() - 2 * half;
         while let Some(position) = positions.next_if(|&position| position < passed + len) {
-            let window = &scores[span.start + position - passed..][..options.smoothing];
+            let window = &scores[span.start + position - passed..][..width];
             sample.push(window.iter().map(|&score| f64::from(score)).sum::<f64>() / window.len() as f64);
         }
         passed += len;
