@@ -16,6 +16,8 @@ use crate::store::trace::LONGEST_TAIL;
 const JITTER: usize = 12;
 /// Shorter tails say too little.
 const SHORTEST_TAIL: usize = 4;
+/// Tails that share this many first bases are taken to come from one place.
+const TAIL_PREFIX: usize = 8;
 /// The chance that an artefact clips a read at a given site with a given tail.
 const CLIP_ARTEFACT: f64 = 1e-3;
 /// Breaks with a smaller share of the reads are noise.
@@ -125,7 +127,7 @@ fn sites<'a>(scene: &Scene<'_>, reads: &'a PileReads<'a>, side: Side) -> Vec<Sit
             .iter()
             .map(|&index| (clips[index].read, tail_from(scene, &clips[index], at, side)))
             .collect();
-        let draft = consensus(&tails);
+        let draft = commonest_tail(&mut tails);
         tails.retain(|(_, tail)| agrees(tail, &draft));
         if tails.len() >= 2 {
             sites.push(Site {
@@ -145,6 +147,17 @@ fn tail_from(scene: &Scene<'_>, clip: &Clip<'_>, at: usize, side: Side) -> Vec<u
     let aligned = (0..late.max(0) as usize).map(|step| side.base(scene.bases(), at, step));
     let tail = clip.read.trace.tails[side as usize].bases.iter().copied();
     aligned.chain(tail.skip((-late).max(0) as usize)).take(LONGEST_TAIL).collect()
+}
+
+/// The consensus of the largest group of tails that begin alike. At the edge of a repeat, each other
+/// copy has its own.
+fn commonest_tail(tails: &mut [(&PileRead<'_>, Vec<u8>)]) -> Vec<u8> {
+    tails.sort_by(|a, b| a.1.cmp(&b.1));
+    let groups = tails.chunk_by(|a, b| a.1.iter().take(TAIL_PREFIX).eq(b.1.iter().take(TAIL_PREFIX)));
+    match groups.max_by_key(|group| group.len()) {
+        Some(group) if group.len() >= 3 && group[0].1.len() >= TAIL_PREFIX => consensus(group),
+        _ => consensus(tails),
+    }
 }
 
 fn consensus(tails: &[(&PileRead<'_>, Vec<u8>)]) -> Vec<u8> {
@@ -180,7 +193,7 @@ fn vote(scene: &Scene<'_>, site: &Site<'_>, sites: &[Site<'_>], reads: &PileRead
     let mut votes = Votes::default();
     let anchored: Vec<_> = site.supporters.iter().filter(|read| read.trace.core.len() >= anchor).collect();
     for (index, read) in anchored.iter().enumerate() {
-        let is_copy = anchored[..index].iter().rev().take(4).any(|other| read.mirrors(other));
+        let is_copy = anchored[..index].iter().any(|other| read.mirrors(other));
         votes.add(if is_copy { COPY_ARTEFACT } else { CLIP_ARTEFACT });
     }
     let test = site.side.around(site.at, anchor.max(scene.shape.margin), scene.shape.margin);

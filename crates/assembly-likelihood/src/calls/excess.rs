@@ -11,23 +11,29 @@ use super::junctions::{Junction, Junctions};
 use super::odds::{confidence_of_tail, ln_count_tail};
 use super::{DOUBLED, Scene};
 use crate::ErrorKind;
-use crate::layout::{shrink, widen};
+use crate::layout::{intersect, shrink, widen};
 
 /// Where a Poisson count is as likely from two copies as from one: 1 / ln 2.
 const EVEN_ODDS: f64 = std::f64::consts::LOG2_E;
 
+/// One more copy does not raise the depth beyond this.
+const ONE_MORE_COPY: f64 = 2.6;
+
 pub(super) fn find(scene: &Scene<'_>, junctions: &Junctions<'_>, others: &[Finding]) -> Vec<Finding> {
-    let lacks_sequence =
-        others.iter().any(|other| other.kind == ErrorKind::MissingSegment && other.size.is_none());
-    let runs = scene
-        .segments
-        .all()
-        .par_iter()
-        .flat_map_iter(|segment| high_runs(scene, &shrink(segment, scene.shape.len)));
+    let lacks_sequence = others.iter().any(|other| other.kind == ErrorKind::MissingSegment);
+    let inner = scene.segments.all().par_iter().map(|segment| shrink(segment, scene.shape.len));
+    let runs = inner.flat_map_iter(|span| high_runs(scene, &span));
     runs.filter_map(|run| {
+        // Assemblers stop at the repeats that they cannot resolve. That is a contig end, not an error.
+        if !scene.segments.is_interior(&run, scene.shape.len + 2 * BIN) {
+            return None;
+        }
         let edges = [Side::Left, Side::Right].map(|side| edge(scene, junctions, &run, side));
-        // The copy is part of a longer missing segment, which is called where it belongs.
-        if lacks_sequence && edges.iter().flatten().any(|edge| edge.leads_out_of_the_assembly()) {
+        // Unless the other copy's flanks are in the assembly, the copy may be only a part of a longer
+        // missing segment, which is called where it belongs.
+        let has_flanks =
+            edges.iter().all(|edge| edge.is_some_and(|edge| junctions.leads_to_a_loose_end(edge)));
+        if lacks_sequence && !has_flanks && scene.depth_ratio(&run) < ONE_MORE_COPY {
             return None;
         }
         let exact =
@@ -72,7 +78,8 @@ fn edge<'a>(
     side: Side,
 ) -> Option<&'a Junction> {
     let end = if side == Side::Left { run.start } else { run.end };
-    let near = junctions.within(widen(&(end..end), scene.shape.reach.max(run.len() / 4)), side);
+    let near = widen(&(end..end), scene.shape.reach.max(run.len() / 4));
+    let near = junctions.within(intersect(&near, &scene.segments.at(run.start)), side);
     near.max_by_key(|junction| junction.from.votes.support)
 }
 

@@ -28,6 +28,8 @@ const SMALLEST_VARIANCE: f64 = 0.05 * 0.05;
 pub(crate) struct Expectation {
     observed: Vec<f32>,
     expected: Vec<f32>,
+    /// The depth of most of the assembly.
+    pub(super) typical: f64,
     /// The variance of the true rate over its expected value, at each of the [`SCALES`].
     variances: [f64; 3],
     shape: ReadShape,
@@ -59,7 +61,9 @@ impl Expectation {
             fits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |(_, expected)| expected);
 
         let usable = fitter.usable;
-        let mut this = Self { observed, expected, variances: [0.0; 3], shape };
+        let typical = typical(&expected.iter().step_by(BLOCK).copied().collect::<Vec<_>>())
+            .map_or(0.0, |(median, _)| median.into());
+        let mut this = Self { observed, expected, typical, variances: [0.0; 3], shape };
         let mut variance = SMALLEST_VARIANCE;
         this.variances = SCALES.map(|bins| {
             variance = this.measure_variance(&usable, bins).unwrap_or(variance);

@@ -26,12 +26,6 @@ pub(super) struct Junction {
     pub(super) to: Option<Hit>,
 }
 
-impl Junction {
-    pub(super) fn leads_out_of_the_assembly(&self) -> bool {
-        self.to.is_none_or(|hit| hit.offset >= NOVEL_TAIL) && self.from.tail.len() >= NOVEL_TAIL
-    }
-}
-
 pub(super) struct Junctions<'a> {
     pub(super) scene: &'a Scene<'a>,
     holes: &'a [Hole],
@@ -98,6 +92,10 @@ impl<'a> Junctions<'a> {
         entrance.abs_diff(hit.at) <= CONTIG_OVERLAP
             || self.within(behind, hit.side.opposite()).any(|other| is_clean_break(&other.from))
             || hole.is_some_and(|hole| hole.ln_tail < -3.0 && hit.at.abs_diff(from.at) > 2 * shape.margin)
+    }
+
+    pub(super) fn leads_to_a_loose_end(&self, junction: &Junction) -> bool {
+        junction.to.is_some_and(|hit| hit.offset < NOVEL_TAIL && self.is_loose_end(&junction.from, &hit))
     }
 
     pub(super) fn hole_at(&self, span: &Range<usize>) -> Option<&Hole> {

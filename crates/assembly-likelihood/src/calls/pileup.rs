@@ -92,6 +92,9 @@ pub(super) fn find(scene: &Scene<'_>, tile: &Range<usize>, reads: &PileReads<'_>
 
 /// Neighbouring wrong bases are one error.
 fn join_substitutions(run: &mut Finding, next: &Finding) -> bool {
+    if run.kind == next.kind && (run.span.end, run.span.is_empty()) == (next.span.end, false) {
+        return true;
+    }
     let joins = run.span.end == next.span.start && [run.kind, next.kind] == [ErrorKind::Substitution; 2];
     if joins {
         run.span.end = next.span.end;
@@ -113,6 +116,15 @@ fn tally(group: &[Allele<'_>], reads: &[PileRead<'_>], artefact: impl Fn(&Allele
     votes
 }
 
+/// In a stretch that stands for several copies, the assembly is right if it has a whole copy's reads
+/// behind it, though they are a minority.
+fn is_wrong(scene: &Scene<'_>, at: usize, votes: Votes) -> bool {
+    let share = votes.against as f64 / votes.total() as f64;
+    let is_one_copy =
+        share >= 0.1 && share * f64::from(scene.coverage.depth[at]) >= 0.5 * scene.expectation.typical;
+    votes.confidence() >= scene.min_confidence && !is_one_copy
+}
+
 fn substitution(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) -> Option<Finding> {
     let Allele { at, base, .. } = group[0];
     let miscall =
@@ -122,7 +134,7 @@ fn substitution(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) 
         !read.trace.changes().any(|change| (change.at..change.at + change.removed).contains(&at))
     };
     votes.against = reads.covering(at..at + 1).filter(agrees).count();
-    (votes.confidence() >= scene.min_confidence).then(|| Finding {
+    is_wrong(scene, at, votes).then(|| Finding {
         sign: Sign::Pileup,
         kind: ErrorKind::Substitution,
         span: at..at + 1,
@@ -162,7 +174,7 @@ fn gap(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) -> Option
     let test = widen(&test, GAP_FLANK);
     votes.against =
         reads.covering(test).filter(|read| !read.has_gap_in(&widen(&uncertain, GAP_FLANK), 1)).count();
-    if votes.confidence() < scene.min_confidence {
+    if !is_wrong(scene, at, votes) {
         return None;
     }
 
