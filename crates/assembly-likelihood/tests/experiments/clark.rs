@@ -109,7 +109,7 @@ fn regions_of_a_chimera(host_gc: f64, guest_gc: f64) -> Vec<Range<usize>> {
         let regions = assessment.regions().iter().filter(|region| region.track == Track::Kmer);
         regions.map(|region| region.start..region.end).collect::<Vec<_>>()
     });
-    assert_eq!(alone, []);
+    assert!(alone.is_empty(), "the host alone has {alone:?}");
     joined
 }
 
