@@ -16,6 +16,8 @@ use crate::layout::{intersect, shrink, widen};
 const THIN: f64 = 0.1;
 /// About one site in this many bases of a genome is the seam of two long tandem copies.
 const BASES_PER_SEAM: f64 = 20_000.0;
+/// A hole with a higher log chance than this is not looked at as a seam.
+const FAINTEST_SEAM: f64 = -2.0;
 
 pub(super) struct Hole {
     /// The boundaries that reads do not span.
@@ -51,7 +53,7 @@ pub(super) fn find(scene: &Scene<'_>) -> Vec<Hole> {
 }
 
 /// The share of the reads over a base that also span it.
-fn spanning_share(scene: &Scene<'_>) -> f64 {
+pub(super) fn spanning_share(scene: &Scene<'_>) -> f64 {
     (scene.shape.len + 1).saturating_sub(2 * scene.shape.margin) as f64 / scene.shape.len as f64
 }
 
@@ -110,11 +112,20 @@ pub(super) fn explain(scene: &Scene<'_>, holes: &[Hole]) -> Vec<Finding> {
 }
 
 fn duplication(scene: &Scene<'_>, hole: &Hole) -> Option<Finding> {
-    let confidence = confidence_of_tail(hole.ln_tail, scene.bases().len() as f64 / BASES_PER_SEAM);
-    if confidence < scene.min_confidence || hole.span.len() > 4 * scene.shape.reach {
+    if hole.ln_tail > FAINTEST_SEAM || hole.span.len() > 4 * scene.shape.reach {
         return None;
     }
     let copy = tandem::copy_after(scene, &hole.span)?;
+    // The two copies also share the reads of one, which tells even where reads are few.
+    let both = copy.start.saturating_sub(copy.len())..copy.end;
+    let (ratio, expected) = (scene.depth_ratio(&both).clamp(0.5, 1.0), scene.expectation.fragments(&both));
+    let ln_halved =
+        ln_count_tail(ratio * expected, expected, scene.expectation.relative_variance(both.len()));
+    let confidence =
+        confidence_of_tail(hole.ln_tail + ln_halved, scene.bases().len() as f64 / BASES_PER_SEAM);
+    if confidence < scene.min_confidence {
+        return None;
+    }
     let evidence = format!(
         "these {} bases stand twice in a row, and reads do not cross from one copy to the other; about {:.0} should",
         copy.len(),

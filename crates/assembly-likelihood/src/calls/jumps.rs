@@ -6,7 +6,7 @@ use super::breaks::{Break, Side};
 use super::finding::{Finding, Sign, extra, missing};
 use super::junctions::{Junction, Junctions, LOCAL, NOVEL_TAIL};
 use super::locate::Hit;
-use super::{DOUBLED, tandem};
+use super::{DOUBLED, holes, tandem};
 use crate::ErrorKind;
 use crate::call::LONGEST_SMALL_ERROR;
 use crate::layout::widen;
@@ -33,16 +33,24 @@ impl Junctions<'_> {
         if let Some(reciprocal) = self.reciprocal(junction) {
             votes = votes.pooled(reciprocal.from.votes);
         }
-        let ((kind, span, size, reason), confidence) = if votes.confidence() >= self.scene.min_confidence {
-            (self.explain(junction)?, votes.confidence())
-        } else {
-            // The last copy of a collapsed tandem repeat does lead on as the assembly says.
-            (self.collapsed_tandem(junction)?, votes.confidence_in_some())
-        };
+        let ((kind, span, size, reason), confidence) =
+            if votes.confidence() >= self.scene.min_confidence && !self.is_borne_out(&junction.from) {
+                (self.explain(junction)?, votes.confidence())
+            } else {
+                // The last copy of a collapsed tandem repeat does lead on as the assembly says.
+                (self.collapsed_tandem(junction)?, votes.confidence_in_some())
+            };
         let evidence = format!("{} of {} reads are clipped here; {reason}", votes.support, votes.total());
         let is_vague = junction.to.is_none() && junction.from.tail.len() < NOVEL_TAIL && size.is_none();
         let sign = if is_vague { Sign::ShortClips } else { Sign::Clips };
         Some(Finding { sign, kind, span, confidence, size, evidence })
+    }
+
+    /// Whether the assembly has all the reads that it should at a break, however many others leave it there.
+    fn is_borne_out(&self, from: &Break) -> bool {
+        let beyond = from.side.around(from.at, 0, self.scene.shape.margin);
+        let expected = self.scene.expectation.mean(&beyond) * holes::spanning_share(self.scene);
+        from.votes.against >= 3 && from.votes.against as f64 >= 0.4 * expected
     }
 
     /// `None` when the tail turns out to be the assembly's own continuation.

@@ -54,8 +54,10 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         Sign::Clips if new.kind.is_small() => LONGEST_SMALL_ERROR.min(shape.len),
         Sign::ShortClips => LONGEST_SMALL_ERROR.min(shape.len),
         Sign::Pileup | Sign::Clips => shape.len.min(200),
-        Sign::Excess => return kept.kind == ErrorKind::CollapsedRepeat && overlap(&kept.span, &new.span),
-        Sign::Hole => shape.len,
+        Sign::Excess if kept.kind == ErrorKind::CollapsedRepeat => return overlap(&kept.span, &new.span),
+        Sign::Hole if kept.kind.is_small() => shape.len,
+        // An error also changes the fragments, and so the depth, beside it.
+        Sign::Hole | Sign::Excess => shape.reach,
         Sign::Pairs | Sign::InsertShift if kept.kind == ErrorKind::Substitution => return false,
         Sign::Pairs | Sign::InsertShift => longest_reach,
     };

@@ -17,6 +17,8 @@ use crate::{Error, Pairing};
 /// The mean shift must be this many of the library's deviations. Real inserts vary with the local
 /// sequence by less.
 const SMALLEST_SHIFT: f64 = 1.5;
+/// No pair counts for more deviations than this, so that half of the pairs cannot make a call.
+const LOUDEST_PAIR: f64 = 2.5;
 /// And it must be this many bases, since reads align straight through shorter errors.
 const FEWEST_BASES: f64 = 20.0;
 const FEWEST_PAIRS: f64 = 8.0;
@@ -67,7 +69,11 @@ fn gather_steps(scene: &Scene<'_>, group: &Group, bin: usize) -> Result<Vec<[Ato
             if fragment.len() > 2 * group.reach {
                 return;
             }
-            let values = [1, ((shift / model.deviation).clamp(-6.0, 6.0) * UNIT) as i64, shift as i64];
+            let values = [
+                1,
+                ((shift / model.deviation).clamp(-LOUDEST_PAIR, LOUDEST_PAIR) * UNIT) as i64,
+                shift as i64,
+            ];
             for (position, sign) in [(fragment.start, 1), (fragment.end, -1)] {
                 steps[position.div_ceil(bin)]
                     .iter()
