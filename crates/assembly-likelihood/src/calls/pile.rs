@@ -12,6 +12,10 @@ use crate::store::trace::Trace;
 /// Deeper places are sampled down to this. It bounds memory, and more reads would add no certainty.
 pub(super) const DEEPEST_PILE: u32 = 300;
 
+/// A mostly clipped read must match this many bases, or twice as many if both its tails reach `ISLAND_TAIL`.
+const SHORTEST_ANCHOR: usize = 28;
+const ISLAND_TAIL: usize = 5;
+
 pub(crate) struct Pile {
     records: Vec<u8>,
 }
@@ -33,7 +37,11 @@ impl Pile {
         for tile in tiles_of(&span) {
             tiles.for_each(tile, |read, record| {
                 let first_seen_here = read.span.start.max(span.start) / TILE_LEN == tile;
-                if first_seen_here && overlap(&read.span, &span) && is_sampled(&read, coverage) {
+                if first_seen_here
+                    && overlap(&read.span, &span)
+                    && is_sampled(&read, coverage)
+                    && !is_stray(&read)
+                {
                     records.extend_from_slice(record);
                 }
             })?;
@@ -57,6 +65,14 @@ impl Pile {
         let reads: Vec<PileRead<'_>> = order.iter().map(decode).collect();
         PileReads { longest: reads.iter().map(|read| read.placed.span.len()).max().unwrap_or(0), reads }
     }
+}
+
+/// Whether only a scrap of a read matches. Reads of sequence that the assembly lacks gather on such scraps.
+fn is_stray(read: &Placed<'_>) -> bool {
+    let trace = read.trace();
+    let (core, [left, right]) = (trace.core, trace.tails);
+    let is_island = left.len.min(right.len) >= ISLAND_TAIL;
+    core.len() < left.len + right.len && core.len() < SHORTEST_ANCHOR << usize::from(is_island)
 }
 
 fn is_sampled(read: &Placed<'_>, coverage: &Coverage) -> bool {

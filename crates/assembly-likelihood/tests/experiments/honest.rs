@@ -34,6 +34,11 @@ fn contig_ends_and_scaffold_gaps_with_single_reads() {
 }
 
 #[test]
+fn contig_ends_and_scaffold_gaps_with_mate_pairs() {
+    check_broken_scaffolds(mate_pairs);
+}
+
+#[test]
 fn the_origin_of_a_circular_contig() {
     for seed in 1..=3 {
         let truth = genome(40_000, seed, |options| options.contigs = 2).reference;

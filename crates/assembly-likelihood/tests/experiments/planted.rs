@@ -48,6 +48,15 @@ fn a_collapsed_repeat_and_a_stretch_without_reads_stand_out_from_strong_gc_bias(
 }
 
 #[test]
+fn mate_pairs_alone_are_enough() {
+    let truth = genome(200_000, 5, |_| ());
+    let draft =
+        damage(&truth, 5, |options| (options.errors, options.spacing) = (each(1, plain_kinds()), 8000));
+    let library = reads(&truth.reference, 5, mate_pairs);
+    assert_named(&assess(&draft.assembly, &[&library]), &draft.errors, "mate pairs");
+}
+
+#[test]
 fn several_libraries_keep_their_own_inserts() {
     let truth = genome(200_000, 6, |_| ());
     let draft =
