@@ -13,6 +13,9 @@ use crate::store::observation::Observation;
 use crate::store::spool::{Spool, lock};
 use crate::{Assessment, Error, Options};
 
+/// A read with a lower mapping quality may well belong to another copy of a repeat.
+const SURE_MAPQ: u8 = 10;
+
 /// What reads show about one assembly. Add any number of libraries, then [`assess`](Self::assess).
 ///
 /// It works on the current `rayon` pool, and keeps alignments in a temporary file.
@@ -62,6 +65,7 @@ impl Gatherer<'_> {
             let identity = if mate == 0 { hash_bytes(self.seed, read.name) } else { observation.key };
             observation.key = hash_bytes(identity, &read.bases[..read.bases.len().min(32)]);
             observation.paired = mate == 1;
+            observation.unsure[mate] = alignments.first().is_some_and(|primary| primary.mapq < SURE_MAPQ);
             self.matcher.observe(read, alignments, mate, observation)?;
             tally.reads += 1;
             if !observation.candidates[mate].is_empty() {

@@ -28,6 +28,11 @@ pub(super) fn find(scene: &Scene<'_>, junctions: &Junctions<'_>, others: &[Findi
         if !scene.segments.is_interior(&run, scene.shape.len + 2 * BIN) {
             return None;
         }
+        // Within a fragment of a true end the depth halves, which can set a short contig's level too low.
+        let is_ordinary = scene.coverage.mean_depth(run.clone()) < DOUBLED * scene.expectation.typical;
+        if is_ordinary && !scene.segments.is_interior(&run, scene.shape.reach) {
+            return None;
+        }
         let edges = [Side::Left, Side::Right].map(|side| edge(scene, junctions, &run, side));
         // Unless the other copy's flanks are in the assembly, the copy may be only a part of a longer
         // missing segment, which is called where it belongs.

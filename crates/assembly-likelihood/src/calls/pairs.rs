@@ -24,6 +24,9 @@ const SMALLEST_SHARE: f64 = 0.25;
 /// The chance that a read is discordant for no reason is taken to be at least this.
 const RAREST_ARTEFACT: f64 = 0.01;
 
+/// Stretches, from left to right.
+type Clusters = Vec<Range<usize>>;
+
 /// Libraries with inserts of about one size. Each group is looked at alone.
 pub(super) struct Group {
     pub(super) members: Vec<bool>,
@@ -62,7 +65,7 @@ impl Group {
             end >= self.reach * usize::from(side == Side::Left)
                 && scene.segments.is_interior(&side.around(end, 0, self.reach), 0)
         };
-        (read.pairing == Pairing::Concordant || has_room()).then_some((side, end))
+        (read.pairing == Pairing::Concordant || !read.unsure && has_room()).then_some((side, end))
     }
 }
 
@@ -73,7 +76,7 @@ pub(super) fn find(scene: &Scene<'_>, holes: &[Hole]) -> Result<Vec<Finding>, Er
         let [leftward, rightward] = &clusters;
         let facing = rightward.iter().filter_map(|from| {
             let to = leftward.get(leftward.partition_point(|to| to.end <= from.end))?;
-            (to.start < from.end + group.reach).then(|| from.start..to.end)
+            (to.start < from.end + group.reach).then_some(from.start..to.end)
         });
         let tears: Vec<Option<Finding>> = facing
             .collect::<Vec<_>>()
@@ -86,7 +89,7 @@ pub(super) fn find(scene: &Scene<'_>, holes: &[Hole]) -> Result<Vec<Finding>, Er
 }
 
 /// The stretches rich in discordant reads that point left and right, and the share of such reads overall.
-fn clusters(scene: &Scene<'_>, group: &Group) -> Result<([Vec<Range<usize>>; 2], f64), Error> {
+fn clusters(scene: &Scene<'_>, group: &Group) -> Result<([Clusters; 2], f64), Error> {
     // By side, then concordant and discordant.
     let counts: Vec<[[AtomicU32; 2]; 2]> =
         (0..=scene.bases().len() / group.bin).map(|_| Default::default()).collect();

@@ -162,7 +162,10 @@ fn gap(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) -> Option
     let following = &scene.bases()[at + removed..scene.contig_span(at).end.max(at + removed)];
     let slide = following.iter().zip(gap_bases.iter().cycle()).take_while(|(a, b)| a == b).count();
     let uncertain = at..at + removed + slide;
-    if scene.holds_n(&widen(&uncertain, GAP_FLANK)) {
+    // Aligners that do not clip squeeze in what hangs over a contig end.
+    if scene.holds_n(&widen(&uncertain, GAP_FLANK))
+        || !scene.segments.is_interior(&(at..at + removed), scene.shape.margin)
+    {
         return None;
     }
 

@@ -69,6 +69,8 @@ fn gather_steps(scene: &Scene<'_>, group: &Group, bin: usize) -> Result<Vec<[Ato
             if fragment.len() > 2 * group.reach {
                 return;
             }
+            // Leaving pairs in a repeat out would keep only those long enough to reach over it.
+            let shift = if read.unsure { 0.0 } else { shift };
             let values = [
                 1,
                 ((shift / model.deviation).clamp(-LOUDEST_PAIR, LOUDEST_PAIR) * UNIT) as i64,

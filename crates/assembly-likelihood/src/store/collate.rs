@@ -91,6 +91,7 @@ impl Collator {
         if let Some(alignment) = &record.alignment {
             scratch.put(alignment.contig);
             scratch.put(alignment.start);
+            scratch.push(alignment.mapq);
             alignment.cigar.iter().for_each(|(op, len)| scratch.put(len << 3 | op as usize));
         }
         let len = scratch.len() as u64;
@@ -161,13 +162,16 @@ impl<'a> Entry<'a> {
         let mut decoder = Decoder(self.body);
         let (bases, qualities) = (decoder.bytes(), decoder.bytes());
         let alignment = (self.flags & MAPPED != 0).then(|| {
-            let (contig, start, mut cigar) = (decoder.get(), decoder.get(), Cigar::default());
+            let (contig, start, mapq) = (decoder.get(), decoder.get(), decoder.byte());
+            let mut cigar = Cigar::default();
             while !decoder.is_empty() {
                 let run = decoder.get();
                 let op = OPS[(run & 7).min(5)];
                 cigar.push(if soften && op == Op::HardClip { Op::SoftClip } else { op }, run >> 3);
             }
-            Alignment::new(contig, start, self.flags & REVERSE != 0, cigar)
+            let mut alignment = Alignment::new(contig, start, self.flags & REVERSE != 0, cigar);
+            alignment.mapq = mapq;
+            alignment
         });
         (bases, qualities, alignment)
     }

@@ -24,6 +24,8 @@ pub(crate) struct Observation {
     /// A seeded hash of the fragment, from which all its random choices come.
     pub(crate) key: u64,
     pub(crate) paired: bool,
+    /// For each read, whether its aligner was unsure of its place.
+    pub(crate) unsure: [bool; 2],
     /// The places of the first read and of the second.
     pub(crate) candidates: [Vec<Candidate>; 2],
     pub(crate) traces: Vec<u8>,
@@ -31,7 +33,7 @@ pub(crate) struct Observation {
 
 impl Observation {
     pub(crate) fn reset(&mut self, library: usize, key: u64, paired: bool) {
-        (self.library, self.key, self.paired) = (library, key, paired);
+        (self.library, self.key, self.paired, self.unsure) = (library, key, paired, [false; 2]);
         self.candidates.iter_mut().for_each(Vec::clear);
         self.traces.clear();
     }
@@ -59,8 +61,8 @@ impl Observation {
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         out.put(self.library << 1 | usize::from(self.paired));
         out.put_word(self.key);
-        for candidates in &self.candidates {
-            out.put(candidates.len());
+        for (candidates, unsure) in self.candidates.iter().zip(self.unsure) {
+            out.put(candidates.len() << 1 | usize::from(unsure));
             for candidate in candidates {
                 out.put(candidate.contig);
                 out.put(candidate.span.start);
@@ -74,8 +76,10 @@ impl Observation {
     pub(crate) fn decode(&mut self, decoder: &mut Decoder<'_>) {
         let library = decoder.get();
         self.reset(library >> 1, decoder.word(), library & 1 == 1);
-        for candidates in &mut self.candidates {
-            for _ in 0..decoder.get() {
+        for (candidates, unsure) in self.candidates.iter_mut().zip(&mut self.unsure) {
+            let count = decoder.get();
+            *unsure = count & 1 == 1;
+            for _ in 0..count >> 1 {
                 let (contig, start, len) = (decoder.get(), decoder.get(), decoder.get());
                 let matches = decoder.word() as Fixed;
                 let from = self.traces.len();

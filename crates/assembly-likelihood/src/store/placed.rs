@@ -17,6 +17,8 @@ pub(crate) struct Placed<'a> {
     pub(crate) span: Range<usize>,
     pub(crate) reverse: bool,
     pub(crate) pairing: Pairing,
+    /// Whether the pairing may be only the aligner's choice among the copies of a repeat.
+    pub(crate) unsure: bool,
     /// Empty when there is no placed mate.
     pub(crate) mate: Range<usize>,
     pub(crate) library: usize,
@@ -33,7 +35,12 @@ impl<'a> Placed<'a> {
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         out.put(self.span.start);
         out.put(self.span.len());
-        out.put(self.library << 4 | (self.pairing as usize) << 1 | usize::from(self.reverse));
+        out.put(
+            self.library << 5
+                | usize::from(self.unsure) << 4
+                | (self.pairing as usize) << 1
+                | usize::from(self.reverse),
+        );
         out.put(self.mate.start);
         out.put(self.mate.len());
         out.extend_from_slice(&self.lot.to_le_bytes());
@@ -51,7 +58,8 @@ impl<'a> Placed<'a> {
             reverse: flags & 1 == 1,
             pairing: Pairing::ALL.get(flags >> 1 & 7).copied().unwrap_or(Pairing::Single),
             mate: mate_start..mate_start + mate_len,
-            library: flags >> 4,
+            unsure: flags >> 4 & 1 == 1,
+            library: flags >> 5,
             lot: u16::from_le_bytes([decoder.byte(), decoder.byte()]),
             placement: decoder.word() as Fixed,
             insert: decoder.word() as Fixed,
