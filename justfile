@@ -34,7 +34,7 @@ conformance *arguments: setup
 
 # Time the tools beside their peers
 [positional-arguments]
-bench *arguments:
+bench *arguments: setup
     python3 benches/run.py "$@"
 
 # Everything that CI runs

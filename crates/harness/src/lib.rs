@@ -1,4 +1,12 @@
 //! Property-test strategies and slow reference implementations for sequence analysis.
+//!
+//! ```
+//! use harness::slow_align::Costs;
+//!
+//! // Twenty matches and one deleted base.
+//! let score = Costs::default().best_score(b"GATTACAGGCCATTTGCAAC", b"GATTACAGGCTCATTTGCAAC", ..);
+//! assert_eq!(score, Some(20 - 7));
+//! ```
 
 pub mod slow_ale;
 pub mod slow_align;

@@ -1,0 +1,1 @@
+"""One benchmark suite for each tool."""
