@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use assembly_likelihood::Evidence;
+use assembly_likelihood::{Error, Evidence};
 use frontend::{Common, usage_error};
 use qgram_kdtree::{MapperOptions, ReadMapper};
 use seqcore::{AlignmentSource, QualityOffset, ReadSource, Reference};
@@ -43,7 +43,14 @@ impl ReadArgs {
         for path in &self.bam {
             let progress = common.progress(&format!("Reading {}", shown(path)), "records", None);
             let alignments = AlignmentSource::open(path, assembly)?;
-            evidence.add_alignments(&shown(path), alignments, &|records| progress.advance(records))?;
+            evidence.add_alignments(&shown(path), alignments, &|records| progress.advance(records)).map_err(
+                |error| match error {
+                    Error::OtherReference(_) | Error::Misfit(_) => {
+                        anyhow::Error::new(error).context(shown(path))
+                    }
+                    other => other.into(),
+                },
+            )?;
         }
         let pairs = self.first.iter().zip(&self.second).map(|(first, second)| (first, Some(second)));
         let mut files = pairs.chain(self.reads.iter().map(|path| (path, None))).peekable();

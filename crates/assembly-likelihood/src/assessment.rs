@@ -87,6 +87,7 @@ impl<'a> Assessment<'a> {
             coverage: &coverage,
             expectation: &expectation,
             min_confidence: options.min_confidence,
+            copies: 1.0,
         };
         let calls = calls::call_errors(&scene)?;
         libraries.retain(|library| library.reads > 0);

@@ -16,6 +16,11 @@ pub enum Error {
     /// An alignment does not fit its read or its contig.
     #[error("read '{0}': its alignment does not fit the read or the assembly")]
     Misfit(String),
+    /// Aligned reads do not resemble the assembly, though its names and lengths fit.
+    #[error(
+        "{0:.0}% of the aligned bases differ from the assembly; the reads were aligned to another reference, so align them again"
+    )]
+    OtherReference(f64),
     /// The assembly holds no bases.
     #[error("the assembly holds no bases")]
     EmptyAssembly,

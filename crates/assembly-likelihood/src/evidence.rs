@@ -7,12 +7,15 @@ use seqcore::{
 };
 
 use crate::ale::library::{Layout, Library, LibraryTally};
-use crate::ale::matches::{Matcher, QualityTable};
+use crate::ale::matches::{Agreement, Matcher, QualityTable};
 use crate::store::collate::{Collated, Collator};
 use crate::store::observation::Observation;
 use crate::store::spool::{Spool, lock};
 use crate::{Assessment, Error, Options};
 
+/// Even the noisiest reads differ from their reference at a smaller share of their bases than this.
+const MOST_EDITS: f64 = 0.35;
+const FEWEST_TO_JUDGE: u64 = 1000;
 /// A read with a lower mapping quality may well belong to another copy of a repeat.
 const SURE_MAPQ: u8 = 10;
 
@@ -32,6 +35,7 @@ pub struct Evidence<'a> {
 struct Tallies {
     libraries: Vec<LibraryTally>,
     excluded_reads: u64,
+    agreement: Agreement,
 }
 
 impl Tallies {
@@ -152,7 +156,15 @@ impl<'a> Evidence<'a> {
                 Ok(())
             }
         };
-        collator.drain(&|| self.gatherer(), &visit, &|gatherer| self.absorb(gatherer))
+        lock(&self.tallies).agreement = Agreement::default();
+        collator.drain(&|| self.gatherer(), &visit, &|gatherer| self.absorb(gatherer))?;
+        let Agreement { aligned, edits } = lock(&self.tallies).agreement;
+        let share = edits as f64 / aligned.max(1) as f64;
+        if aligned >= FEWEST_TO_JUDGE && share > MOST_EDITS {
+            Err(Error::OtherReference(100.0 * share))
+        } else {
+            Ok(())
+        }
     }
 
     /// Places the reads, scores the assembly and calls its errors.
@@ -196,6 +208,8 @@ impl<'a> Evidence<'a> {
         self.observations.append(0, &gatherer.encoded)?;
         let mut tallies = lock(&self.tallies);
         tallies.excluded_reads += gatherer.tallies.excluded_reads;
+        tallies.agreement.aligned += gatherer.matcher.agreement.aligned;
+        tallies.agreement.edits += gatherer.matcher.agreement.edits;
         for (index, tally) in gatherer.tallies.libraries.iter().enumerate() {
             tallies.library(index).merge(tally);
         }

@@ -50,14 +50,9 @@ impl Segments {
         let mut segments = Vec::new();
         for contig in 0..assembly.contig_count() {
             let span = assembly.span(contig);
-            let bases = &assembly.all_bases()[..span.end];
-            let (mut start, mut at) = (span.start, span.start);
-            while let Some(offset) = memchr::memchr(b'N', &bases[at..]) {
-                let gap = at + offset;
-                at = gap + bases[gap..].iter().take_while(|&&base| base == b'N').count();
-                if at - gap >= SHORTEST_GAP {
-                    segments.push(std::mem::replace(&mut start, at)..gap);
-                }
+            let mut start = span.start;
+            for gap in n_runs(assembly.all_bases(), span.clone()).filter(|run| run.len() >= SHORTEST_GAP) {
+                segments.push(std::mem::replace(&mut start, gap.end)..gap.start);
             }
             segments.push(start..span.end);
         }
@@ -85,6 +80,15 @@ impl Segments {
         let segment = self.at(span.start);
         segment.start + margin <= span.start && span.end + margin <= segment.end
     }
+}
+
+/// The runs of N in a stretch.
+pub(crate) fn n_runs(bases: &[u8], mut span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let start = span.start + memchr::memchr(b'N', &bases[span.clone()])?;
+        span.start = start + bases[start..span.end].iter().take_while(|&&base| base == b'N').count();
+        Some(start..span.start)
+    })
 }
 
 /// A stretch without `margin` at each end.

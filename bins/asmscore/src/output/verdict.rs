@@ -9,8 +9,10 @@ use super::summary::{LibrarySummary, ReadSummary, Summary};
 
 /// Below this depth many errors leave too few reads to be called.
 const THIN_DEPTH: f64 = 10.0;
-/// Below this depth, or with fewer than half of the reads placed, finding nothing proves nothing.
+/// Below this depth, finding nothing proves nothing.
 const USELESS_DEPTH: f64 = 5.0;
+/// Below this depth, the reads are most likely of something else.
+const STRAY_DEPTH: f64 = 1.0;
 const MOST_LIBRARY_LINES: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
@@ -24,8 +26,9 @@ pub(crate) enum Verdict {
 impl Verdict {
     pub(super) fn of(errors: usize, reads: &ReadSummary) -> Self {
         match errors {
+            _ if reads.mean_depth < STRAY_DEPTH => Self::Inconclusive,
             1.. => Self::ErrorsFound,
-            0 if reads.mean_depth < USELESS_DEPTH || 2 * reads.placed < reads.total => Self::Inconclusive,
+            0 if reads.mean_depth < USELESS_DEPTH => Self::Inconclusive,
             0 => Self::NoErrorsFound,
         }
     }
@@ -39,7 +42,7 @@ pub(super) fn warnings(reads: &ReadSummary) -> Vec<String> {
         if 5 * reads.placed < 4 * reads.total {
             let share = 100.0 - reads.placed_percent();
             warnings.push(format!(
-                "{share:.0}% of the reads fit nowhere. They are of poor quality, or the sample holds sequence that the assembly lacks."
+                "{share:.1}% of the reads fit nowhere. They are of poor quality, from another sample, or of sequence that the assembly lacks."
             ));
         }
         if reads.mean_depth < THIN_DEPTH {

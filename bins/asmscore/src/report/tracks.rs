@@ -94,7 +94,7 @@ fn draw_score(
     let threshold = assessment.threshold(track);
     let values = || points.iter().map(|&(_, score)| score).chain(threshold);
     let (low, high) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
-    let padding = ((high - low) * 0.08).max(0.005);
+    let padding = ((high - low) * 0.08).max(0.005).max(0.02 * high.abs());
     let scale = Scale::new(low - padding..high + padding, y.end..y.start);
 
     let regions = assessment.regions();

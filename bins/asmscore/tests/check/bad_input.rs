@@ -81,10 +81,17 @@ fn bad_alignments() {
     sandbox.write("cut.sam", format!("{whole}last\t0\tcontig_1"));
     sandbox.write("cigar.sam", format!("{whole}{}", Record { cigar: "149M".into(), ..placed.clone() }));
     sandbox.write("beyond.sam", format!("{whole}{}", Record { position: 99_999, ..placed }));
+    let swap =
+        |line: &str| if line.starts_with('>') { line.to_owned() } else { line.chars().rev().collect() };
+    sandbox.write(
+        "alike.fa",
+        fixture_text("draft.fa").lines().map(|line| swap(line) + "\n").collect::<String>(),
+    );
     sandbox.write("header.sam", text(&[]));
     let cases: &[(&str, &[&str])] = &[
         ("genome.fa --bam whole.sam", &["whole.sam", "contig_1", "not in the reference"]),
         ("shorter.fa --bam whole.sam", &["whole.sam", "contig_1", "in the reference"]),
+        ("alike.fa --bam whole.sam", &["whole.sam", "another reference"]),
         ("draft.fa --bam cut.sam", &["cut.sam", "truncated"]),
         ("draft.fa --bam cigar.sam", &["cigar.sam", "CIGAR"]),
         ("draft.fa --bam beyond.sam", &["beyond.sam", "past the end"]),

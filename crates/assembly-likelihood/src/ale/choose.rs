@@ -71,15 +71,13 @@ impl Chooser<'_> {
             insert = fixed::from_f64(library.insert_score(layout).max(self.floor));
             pairing = library.pairing(layout);
         }
-        let rests_on_distance =
-            matches!(pairing, Pairing::Concordant | Pairing::Stretched | Pairing::Compressed);
         for (own, other) in [(0, 1), (1, 0)] {
             let (Some(read), mate) = (choice[own], choice[other]) else { continue };
             file(&Placed {
                 span: read.span.clone(),
                 reverse: read.reverse,
                 pairing,
-                unsure: observation.unsure[own] || rests_on_distance && observation.unsure[other],
+                unsure: [observation.unsure[own], observation.unsure[other]],
                 mate: mate.map_or(0..0, |mate| mate.span.clone()),
                 library: observation.library,
                 lot: observation.key as u16,

@@ -43,6 +43,11 @@ impl Pairing {
         Self::MateUnmapped,
     ];
 
+    /// Whether the mates share a contig and face as they should, however far apart.
+    pub(crate) fn is_in_order(self) -> bool {
+        matches!(self, Self::Concordant | Self::Stretched | Self::Compressed)
+    }
+
     /// Whether the read has a mate, and the mate is not where it should be.
     pub fn is_discordant(self) -> bool {
         !matches!(self, Self::Single | Self::Concordant)

@@ -52,6 +52,13 @@ impl QualityTable {
     }
 }
 
+/// How many bases of the assembly some alignments span, and how many mismatches and gaps they have.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Agreement {
+    pub(crate) aligned: u64,
+    pub(crate) edits: u64,
+}
+
 /// Scores reads at their places. It keeps buffers, so each thread has its own.
 pub(crate) struct Matcher<'a> {
     assembly: &'a Reference,
@@ -60,6 +67,7 @@ pub(crate) struct Matcher<'a> {
     reverse_bases: Vec<u8>,
     reverse_qualities: Vec<u8>,
     edits: Vec<Edit>,
+    pub(crate) agreement: Agreement,
 }
 
 impl<'a> Matcher<'a> {
@@ -72,6 +80,7 @@ impl<'a> Matcher<'a> {
             reverse_bases: empty(),
             reverse_qualities: empty(),
             edits: Vec::new(),
+            agreement: Agreement::default(),
         }
     }
 
@@ -123,6 +132,8 @@ impl<'a> Matcher<'a> {
 
             let (from, span) = (observation.traces.len(), alignment.cigar.reference_len());
             Walk { bases, qualities, aligned, span, edits: &self.edits }.encode(&mut observation.traces);
+            self.agreement.aligned += span as u64;
+            self.agreement.edits += self.edits.len() as u64;
             let start = self.assembly.span(alignment.contig).start + alignment.start;
             observation.candidates[mate].push(Candidate {
                 contig: alignment.contig,

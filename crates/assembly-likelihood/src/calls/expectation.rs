@@ -106,6 +106,17 @@ impl Expectation {
         bins.iter().map(|&depth| f64::from(depth)).sum::<f64>() / bins.len() as f64
     }
 
+    /// As [`mean`](Self::mean), but the lowest within a fragment's length. Libraries differ in which part
+    /// of a fragment their bias acts on, so beside a step in GC content either level may hold.
+    pub(super) fn cautious_mean(&self, span: &Range<usize>) -> f64 {
+        let step = (self.shape.reach.min(600) / 4) as isize;
+        let shifted = |steps: isize| {
+            span.start.saturating_add_signed(steps * step)..span.end.saturating_add_signed(steps * step)
+        };
+        let lowest = (-3..=3).map(|steps| self.mean(&shifted(steps))).fold(f64::INFINITY, f64::min);
+        (lowest * self.mean(span)).sqrt()
+    }
+
     /// How many independent fragments the mean depth of a stretch rests on.
     pub(super) fn fragments(&self, span: &Range<usize>) -> f64 {
         let (len, read) = (span.len() as f64, self.shape.len as f64);

@@ -16,6 +16,8 @@ use crate::layout::{intersect, shrink, widen};
 const THIN: f64 = 0.1;
 /// About one site in this many bases of a genome is the seam of two long tandem copies.
 const BASES_PER_SEAM: f64 = 20_000.0;
+/// A lower expected depth rests on a few stray reads, and says nothing of what should be there.
+const LOWEST_DEPTH: f64 = 3.0;
 /// A hole with a higher log chance than this is not looked at as a seam.
 const FAINTEST_SEAM: f64 = -2.0;
 
@@ -73,10 +75,10 @@ fn measure(scene: &Scene<'_>, span: Range<usize>, segment: &Range<usize>) -> Hol
     let mates_touch =
         shape.inserts.is_some_and(|model| (clear.len() + shape.len) as f64 + reach > model.mean);
     let fragments_per_depth =
-        (reach + clear.len() as f64) / reach.max(1.0) / if mates_touch { 2.0 } else { 1.0 };
+        (reach + clear.len() as f64) / reach.max(1.0) / if mates_touch { 2.0 } else { 1.0 } / scene.copies;
     let spanning = scene.coverage.spanning[clear.clone()].iter().map(|&count| f64::from(count)).sum::<f64>();
     let observed = spanning / clear.len() as f64 * fragments_per_depth;
-    let expected = scene.expectation.mean(&clear) * spanning_share(scene) * fragments_per_depth;
+    let expected = scene.expectation.cautious_mean(&clear) * spanning_share(scene) * fragments_per_depth;
     let ln_tail =
         ln_count_tail(observed.min(expected), expected, scene.expectation.relative_variance(clear.len()));
     Hole { span, bare, ln_tail }
@@ -118,7 +120,8 @@ fn duplication(scene: &Scene<'_>, hole: &Hole) -> Option<Finding> {
     let copy = tandem::copy_after(scene, &hole.span)?;
     // The two copies also share the reads of one, which tells even where reads are few.
     let both = copy.start.saturating_sub(copy.len())..copy.end;
-    let (ratio, expected) = (scene.depth_ratio(&both).clamp(0.5, 1.0), scene.expectation.fragments(&both));
+    let (ratio, expected) =
+        (scene.depth_ratio(&both).clamp(0.5, 1.0), scene.expectation.fragments(&both) / scene.copies);
     let ln_halved =
         ln_count_tail(ratio * expected, expected, scene.expectation.relative_variance(both.len()));
     let confidence =
@@ -146,7 +149,7 @@ fn unsupported(scene: &Scene<'_>, hole: &Hole) -> Option<Finding> {
     let read_starts = scene.bases().len() as f64 * (expected / scene.shape.len as f64).min(1.0);
     let confidence = confidence_of_tail(hole.ln_tail, read_starts);
     let is_short_gap = hole.bare.len() < 2 * scene.shape.len && scene.holds_n(&hole.span);
-    (confidence >= scene.min_confidence && !is_short_gap).then(|| Finding {
+    (confidence >= scene.min_confidence && expected >= LOWEST_DEPTH && !is_short_gap).then(|| Finding {
         sign: Sign::Hole,
         kind: ErrorKind::Unsupported,
         span: hole.bare.clone(),

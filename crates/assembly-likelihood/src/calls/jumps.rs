@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use seqcore::dna;
+
 use super::breaks::{Break, Side};
 use super::finding::{Finding, Sign, extra, missing};
-use super::junctions::{Junction, Junctions, LOCAL, NOVEL_TAIL};
+use super::junctions::{Junction, Junctions, LOCAL, LONGEST_REPEAT, NOVEL_TAIL};
 use super::locate::Hit;
 use super::{DOUBLED, holes, tandem};
 use crate::ErrorKind;
@@ -15,6 +17,8 @@ use crate::layout::widen;
 const ABSENT: f64 = 0.3;
 /// A match that stops further than this from the end of its tail leaves a second break unexplained.
 const UNMATCHED_END: usize = 20;
+
+const SHORTEST_INVERSION: usize = 8;
 
 /// What a junction comes to: the kind, where, its size, and the end of the sentence that says why.
 type Verdict = (ErrorKind, Range<usize>, Option<usize>, String);
@@ -65,7 +69,7 @@ impl Junctions<'_> {
                 return Some(verdict);
             }
         }
-        if junction.to.is_none() && self.resembles_the_assembly(from) {
+        if junction.to.is_none() && self.resembles_the_assembly(from, 0) {
             let span = from.side.around(from.at, 0, 1);
             return Some((ErrorKind::Substitution, span, None, "several bases in a row differ".into()));
         }
@@ -76,12 +80,11 @@ impl Junctions<'_> {
             .or_else(|| Some(self.distant_jump(junction)))
     }
 
-    fn resembles_the_assembly(&self, from: &Break) -> bool {
-        let tail = &from.tail[..from.tail.len().min(40)];
-        let same = tail
-            .iter()
-            .enumerate()
-            .filter(|&(step, &base)| base == from.side.base(self.scene.bases(), from.at, step));
+    /// Whether a tail, past its first `skipped` bases, is much like what the assembly has there.
+    fn resembles_the_assembly(&self, from: &Break, skipped: usize) -> bool {
+        let tail = from.tail.iter().enumerate().skip(skipped).take(40);
+        let same =
+            tail.clone().filter(|&(step, &base)| base == from.side.base(self.scene.bases(), from.at, step));
         3 * same.count() >= 2 * tail.len()
     }
 
@@ -99,18 +102,22 @@ impl Junctions<'_> {
             let span = if skipped < 0 { span.start..span.start } else { span };
             return Some((missing(len), span, Some(len), format!("they hold {len} more bases")));
         }
+        let size = Some(span.len());
+        if len == 0 && self.is_turned_round(from, span.len()) {
+            return Some((
+                ErrorKind::Inversion,
+                span,
+                size,
+                "they have these bases the other way round".into(),
+            ));
+        }
         if len <= LONGEST_SMALL_ERROR && span.len() <= 2 * LONGEST_SMALL_ERROR {
             return Some(match len {
-                0 => (
-                    ErrorKind::Substitution,
-                    span.clone(),
-                    Some(span.len()),
-                    format!("they differ over {} bases", span.len()),
-                ),
+                0 => (ErrorKind::Substitution, span, size, format!("they differ over {} bases", hit.offset)),
                 _ => (extra(len), span, Some(len), format!("they lack {len} bases")),
             });
         }
-        let size = Some(span.len());
+
         if let Some(copy) = tandem::spare_copy(self.scene, &span) {
             return Some((
                 ErrorKind::Duplication,
@@ -125,6 +132,14 @@ impl Junctions<'_> {
         }
         (span.len() <= LOCAL && self.is_loose_end(from, hit))
             .then(|| (ErrorKind::ExtraSegment, span, size, reason + ", which belong elsewhere"))
+    }
+
+    /// Whether a tail starts with the other strand of the `len` bases that it replaces.
+    fn is_turned_round(&self, from: &Break, len: usize) -> bool {
+        let turned =
+            (0..len).rev().map(|step| dna::complement(from.side.base(self.scene.bases(), from.at, step)));
+        len >= SHORTEST_INVERSION
+            && 10 * turned.zip(&from.tail).filter(|&(ours, &theirs)| ours == theirs).count() >= 9 * len
     }
 
     /// The reads leave the assembly, and what the assembly has next has no reads.
@@ -168,12 +183,20 @@ impl Junctions<'_> {
         let ratio = if goes_back { self.scene.depth_ratio(&span) } else { return None };
         let is_unanimous =
             span.len() < self.scene.shape.len && from.votes.confidence() >= self.scene.min_confidence;
-        // With one more copy in every molecule, half of the reads at the end turn back.
-        let is_common = 3 * from.votes.support >= from.votes.total() && from.votes.support >= 4;
-        (is_unanimous || is_common && ratio >= DOUBLED).then(|| {
+        // One more copy gives one seam beside the two flanks, so a third of the votes. That holds even
+        // where the repeat has so skewed the GC model that its depth looks right.
+        let votes = self.reciprocal(junction).map_or(from.votes, |other| from.votes.pooled(other.from.votes));
+        let share = votes.support as f64 / votes.total() as f64;
+        let is_common = votes.support >= 4 && share >= 0.2 && ratio >= DOUBLED
+            || span.len() <= LONGEST_REPEAT && votes.support >= 12 && share >= 0.27;
+        // The first copy and the last do join their flanks as the assembly says.
+        let spanning = |at: usize| self.scene.coverage.spanning.get(at).copied().unwrap_or(0);
+        let has_flanks = spanning(from.at).min(spanning(hit.at)) > 0;
+        (is_unanimous || is_common && has_flanks).then(|| {
             let reason = format!(
-                "they pass through these {} bases again, and the depth is {ratio:.1} times the expected",
-                span.len()
+                "they pass through these {} bases again, at a depth of {:.0}",
+                span.len(),
+                self.scene.coverage.mean_depth(span.clone())
             );
             (ErrorKind::CollapsedRepeat, span.clone(), Some(span.len()), reason)
         })
@@ -182,7 +205,9 @@ impl Junctions<'_> {
     /// The reads turn round and go on along the other strand.
     fn inversion(&self, from: &Break, hit: &Hit) -> Option<Verdict> {
         let span = between(from.at, hit.at);
-        if hit.side == from.side || span.is_empty() || !self.is_loose_end(from, hit) {
+        let resumes = from.tail.len() >= span.len() + SHORTEST_INVERSION
+            && self.resembles_the_assembly(from, span.len());
+        if hit.side == from.side || span.is_empty() || !(resumes || self.is_loose_end(from, hit)) {
             return None;
         }
         // Both ends of an inversion have both kinds of break. With one kind, two pieces were joined wrongly.
@@ -223,18 +248,28 @@ impl Junctions<'_> {
             };
         };
         let locus = self.scene.locus(hit.at);
-        let others = self.within(widen(&point, shape.len), from.side.opposite()).filter_map(|other| other.to);
-        let mut others = others.filter(|other| {
-            self.is_loose_end(from, other)
-                && self.is_loose_end(from, &hit)
-                && other.side != hit.side
+        let mut others =
+            self.within(widen(&point, shape.len), from.side.opposite()).filter_map(|other| other.to);
+        let encloses = |other: &Hit| {
+            let len = hit.side.distance(hit.at, other.at);
+            let is_cut_out = self.is_loose_end(from, other) && self.is_loose_end(from, &hit);
+            let is_spanned =
+                |at: usize| self.scene.coverage.spanning.get(at).is_some_and(|&reads| reads >= 2);
+            let is_repeat = is_spanned(hit.at)
+                && is_spanned(other.at)
+                && (LONGEST_SMALL_ERROR as isize + 1..=LONGEST_REPEAT as isize).contains(&len);
+            other.side != hit.side
                 && self.scene.contig_span(other.at.saturating_sub(1)) == self.scene.contig_span(hit.at)
-        });
-        if let Some(other) =
-            others.find(|other| (1..=LOCAL as isize).contains(&hit.side.distance(hit.at, other.at)))
-        {
+                && (is_repeat || is_cut_out && (1..=LOCAL as isize).contains(&len))
+        };
+        if let Some(other) = others.find(encloses) {
             let len = other.at.abs_diff(hit.at);
-            return (missing(len), point, Some(len), format!("the {len} bases at {locus} belong here"));
+            return (
+                missing(len),
+                point,
+                Some(len),
+                format!("they hold the {len} bases that lie at {locus}"),
+            );
         }
         match self.is_loose_end(from, &hit) {
             true => (ErrorKind::Misjoin, point, None, format!("they go on at {locus}")),

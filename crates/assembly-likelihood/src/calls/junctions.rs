@@ -12,11 +12,15 @@ use crate::layout::{overlap, widen};
 /// A jump over covered sequence is a local error up to this length, and a misjoin beyond it.
 pub(super) const LOCAL: usize = 5000;
 /// A hit must beat chance by this score.
-const SIGNIFICANCE: i32 = 4;
+const SIGNIFICANCE: i32 = 6;
+/// One that beats it by this is beyond doubt.
+const CERTAINTY: i32 = 12;
 /// What lying at a loose end adds to a hit's score.
 const LOOSE_END_BONUS: i32 = 6;
 /// Contigs overlap their true neighbours by up to this much.
 const CONTIG_OVERLAP: usize = 300;
+/// The longest repeat whose two edges are looked for.
+pub(super) const LONGEST_REPEAT: usize = 30_000;
 /// A tail this long that has no hit is absent from the assembly.
 pub(super) const NOVEL_TAIL: usize = 25;
 
@@ -69,7 +73,7 @@ impl<'a> Junctions<'a> {
         let rank = |hit: &&Hit| {
             let bonus = if self.is_loose_end(from, hit) { LOOSE_END_BONUS } else { 0 };
             // What comes first in the tail is the true neighbour; a later match may follow a second break.
-            (surplus(hit) + bonus - 2 * hit.offset as i32, **hit)
+            (surplus(hit) >= CERTAINTY, surplus(hit) + bonus - 2 * hit.offset as i32, **hit)
         };
         hits.iter().filter(|hit| surplus(hit) >= SIGNIFICANCE).max_by_key(rank).copied()
     }

@@ -17,14 +17,17 @@ const GAP_ECHO: usize = 10;
 /// Findings that explain more come first.
 fn rank(finding: &Finding) -> (u8, u8) {
     let tier = match (finding.sign, finding.kind) {
+        // Reads that get through with a gap say more than those that are clipped at it.
+        (Sign::Clips, ErrorKind::MissingSegment) if finding.size.is_none() => 3,
         (Sign::Pileup | Sign::Clips, kind) if !kind.is_small() => 0,
+        (Sign::Edges, _) => 0,
         (Sign::Excess, _) => 1,
-        (Sign::Pileup, ErrorKind::Substitution) => 3,
+        (Sign::Pileup, ErrorKind::Substitution) => 4,
         (Sign::Pileup, _) => 2,
-        (Sign::Clips | Sign::ShortClips, _) => 4,
-        (Sign::Pairs, _) => 5,
-        (Sign::Hole, _) => 6,
-        (Sign::InsertShift, _) => 7,
+        (Sign::Clips | Sign::ShortClips, _) => 5,
+        (Sign::Pairs, _) => 6,
+        (Sign::Hole, _) => 7,
+        (Sign::InsertShift, _) => 8,
     };
     let kind = match finding.kind {
         ErrorKind::Duplication => 0,
@@ -53,11 +56,17 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         Sign::Pileup if new.kind.is_small() => shape.margin,
         Sign::Clips if new.kind.is_small() => LONGEST_SMALL_ERROR.min(shape.len),
         Sign::ShortClips => LONGEST_SMALL_ERROR.min(shape.len),
-        Sign::Pileup | Sign::Clips => shape.len.min(200),
-        Sign::Excess if kept.kind == ErrorKind::CollapsedRepeat => return overlap(&kept.span, &new.span),
+        // A short repeat at a break sets its two sides apart by up to a read's length.
+        Sign::Pileup | Sign::Clips if new.kind == kept.kind || kept.kind == ErrorKind::Misjoin => {
+            shape.len.min(200)
+        }
+        Sign::Pileup | Sign::Clips => LONGEST_SMALL_ERROR,
+        Sign::Excess | Sign::Edges if kept.kind == ErrorKind::CollapsedRepeat => {
+            return overlap(&kept.span, &new.span);
+        }
         Sign::Hole if kept.kind.is_small() => shape.len,
         // An error also changes the fragments, and so the depth, beside it.
-        Sign::Hole | Sign::Excess => shape.reach,
+        Sign::Hole | Sign::Excess | Sign::Edges => shape.reach,
         Sign::Pairs | Sign::InsertShift if kept.kind == ErrorKind::Substitution => return false,
         Sign::Pairs | Sign::InsertShift => longest_reach,
     };

@@ -8,6 +8,7 @@ mod breaks;
 mod excess;
 mod expectation;
 mod finding;
+mod gaps;
 mod gc_bias;
 mod holes;
 mod jumps;
@@ -46,6 +47,8 @@ pub(crate) struct Scene<'a> {
     pub(crate) coverage: &'a Coverage,
     pub(crate) expectation: &'a Expectation,
     pub(crate) min_confidence: f64,
+    /// How many reads there are of each molecule: one, unless PCR made copies that are not marked.
+    pub(crate) copies: f64,
 }
 
 impl Scene<'_> {
@@ -88,12 +91,15 @@ pub(crate) fn call_errors(scene: &Scene<'_>) -> Result<Vec<Call>, Error> {
         let span = scene.tiles.span(tile);
         let pile = scene.pile(&span)?;
         let reads = pile.reads();
-        Ok((pileup::find(scene, &span, &reads), breaks::find(scene, &span, &reads)))
+        Ok((pileup::find(scene, &span, &reads), (breaks::find(scene, &span, &reads), reads.copies)))
     };
-    let (findings, breaks): (Vec<_>, Vec<_>) =
+    let (findings, (breaks, copies)): (Vec<_>, (Vec<_>, Vec<_>)) =
         (0..scene.tiles.count()).into_par_iter().map(scan_tile).collect::<Result<_, Error>>()?;
     let mut findings: Vec<finding::Finding> = findings.into_iter().flatten().collect();
     let breaks: Vec<breaks::Break> = breaks.into_iter().flatten().collect();
+    let (reads, molecules) =
+        copies.into_iter().fold((1.0, 1.0), |sum, tile| (sum.0 + tile.0, sum.1 + tile.1));
+    let scene = &Scene { copies: f64::max(reads / molecules, 1.0), ..*scene };
 
     let holes = holes::find(scene);
     let junctions = junctions::Junctions::new(scene, breaks, &holes);
@@ -101,6 +107,7 @@ pub(crate) fn call_errors(scene: &Scene<'_>) -> Result<Vec<Call>, Error> {
     findings.extend(excess::find(scene, &junctions, &findings));
     findings.extend(holes::explain(scene, &holes));
     findings.extend(pairs::find(scene, &holes)?);
+    findings.extend(gaps::find(scene)?);
     findings.extend(shifts::find(scene)?);
-    Ok(merge::merge(scene, findings))
+    Ok(merge::merge(scene, excess::drop_symptoms(scene, findings)?))
 }

@@ -3,26 +3,26 @@
 //! This finds what clipped reads cannot: a break inside a repeat that is longer than a read, and any
 //! break when the aligner does not clip.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::Scene;
 use super::breaks::Side;
 use super::finding::{Finding, Sign, extra, missing};
 use super::holes::Hole;
 use super::odds::Votes;
+use super::{DOUBLED, Scene};
 use crate::layout::{long_insert, overlap};
 use crate::store::placed::Placed;
 use crate::{Error, ErrorKind, Pairing};
 
 /// A cluster has at least this many discordant reads, and this share of its reads.
-const FEWEST_TORN: u32 = 4;
+pub(super) const FEWEST_TORN: u32 = 4;
 const SMALLEST_SHARE: f64 = 0.25;
 /// The chance that a read is discordant for no reason is taken to be at least this.
-const RAREST_ARTEFACT: f64 = 0.01;
+pub(super) const RAREST_ARTEFACT: f64 = 0.01;
 
 /// Stretches, from left to right.
 type Clusters = Vec<Range<usize>>;
@@ -51,21 +51,25 @@ impl Group {
         groups.into_values().collect()
     }
 
-    /// The way a read points to its mate, and the fragment's end that it holds. `None` for reads of other
-    /// groups, and for those whose mate may well lie past a contig end or in a gap.
-    fn pointing(&self, scene: &Scene<'_>, read: &Placed<'_>) -> Option<(Side, usize)> {
+    /// The way a read points to its mate, and the fragment's end that it holds. `None` for other groups.
+    pub(super) fn direction(&self, scene: &Scene<'_>, read: &Placed<'_>) -> Option<(Side, usize)> {
         if !self.members[read.library] || read.pairing == Pairing::Single {
             return None;
         }
-        let (side, end) = match scene.libraries[read.library].expects_mate_right(read.reverse)? {
+        Some(match scene.libraries[read.library].expects_mate_right(read.reverse)? {
             true => (Side::Right, read.span.start),
             false => (Side::Left, read.span.end),
-        };
+        })
+    }
+
+    /// As `direction`, but `None` too for a read whose mate may well lie past a contig end or in a gap.
+    fn pointing(&self, scene: &Scene<'_>, read: &Placed<'_>) -> Option<(Side, usize)> {
+        let (side, end) = self.direction(scene, read)?;
         let has_room = || {
             end >= self.reach * usize::from(side == Side::Left)
                 && scene.segments.is_interior(&side.around(end, 0, self.reach), 0)
         };
-        (read.pairing == Pairing::Concordant || !read.unsure && has_room()).then_some((side, end))
+        (read.pairing == Pairing::Concordant || !read.is_unsure() && has_room()).then_some((side, end))
     }
 }
 
@@ -144,7 +148,7 @@ fn tear(
         })
     };
     let torn = [Side::Left, Side::Right]
-        .map(|side| pointing(side).filter(|read| read.pairing.is_discordant()).collect::<Vec<_>>());
+        .map(|side| distinct(pointing(side).filter(|read| read.pairing.is_discordant())));
     // The innermost ends, but for a few that may be chance.
     let mut ends: Vec<usize> = torn[0].iter().map(|read| read.span.end).collect();
     ends.sort_unstable();
@@ -166,7 +170,7 @@ fn tear(
         .filter(|read| read.span.start <= tested.start && read.span.start + group.insert >= tested.end)
         .count();
     votes.against =
-        (pointing(Side::Right).filter(bridges).count() * votes.support).div_ceil(would_bridge.max(1));
+        (distinct(pointing(Side::Right).filter(bridges)).len() * votes.support).div_ceil(would_bridge.max(1));
     if would_bridge < FEWEST_TORN as usize || votes.confidence() < scene.min_confidence {
         return Ok(None);
     }
@@ -194,6 +198,12 @@ fn tear(
     Ok(Some(Finding { sign: Sign::Pairs, kind, span: place, confidence: votes.confidence(), size, evidence }))
 }
 
+/// Some reads, with one of each family of PCR copies.
+pub(super) fn distinct<'a>(reads: impl Iterator<Item = &'a Placed<'a>>) -> Vec<&'a Placed<'a>> {
+    let mut seen = HashSet::new();
+    reads.filter(|read| seen.insert((read.span.clone(), read.mate.clone()))).collect()
+}
+
 /// Names a tear by what most of its pairs do.
 fn name(scene: &Scene<'_>, group: &Group, torn: &[&Placed<'_>]) -> (ErrorKind, Option<usize>, String) {
     let count = |pairing: &Pairing| torn.iter().filter(|read| read.pairing == *pairing).count();
@@ -217,6 +227,9 @@ fn name(scene: &Scene<'_>, group: &Group, torn: &[&Placed<'_>]) -> (ErrorKind, O
         }
         Pairing::Misoriented if is_local && median.mate.start > median.span.start => {
             (ErrorKind::Inversion, None, far + ", the wrong way round")
+        }
+        _ if scene.depth_ratio(&median.mate) >= DOUBLED => {
+            (ErrorKind::MissingSegment, None, far + ", in another copy of it")
         }
         _ => (ErrorKind::Misjoin, None, far),
     }

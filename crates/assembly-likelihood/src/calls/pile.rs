@@ -16,6 +16,9 @@ pub(super) const DEEPEST_PILE: u32 = 300;
 const SHORTEST_ANCHOR: usize = 28;
 const ISLAND_TAIL: usize = 5;
 
+/// Of pairs with the same ends only this many are kept, so that one molecule cannot outvote the rest.
+const MOST_COPIES: usize = 2;
+
 pub(crate) struct Pile {
     records: Vec<u8>,
 }
@@ -29,6 +32,8 @@ pub(crate) struct PileRead<'a> {
 pub(crate) struct PileReads<'a> {
     reads: Vec<PileRead<'a>>,
     longest: usize,
+    /// The number of reads before PCR copies were dropped, and of the molecules that they come from.
+    pub(super) copies: (f64, f64),
 }
 
 impl Pile {
@@ -62,9 +67,28 @@ impl Pile {
             let placed = Placed::decode(&mut Decoder(record));
             PileRead { trace: placed.trace(), placed }
         };
-        let reads: Vec<PileRead<'_>> = order.iter().map(decode).collect();
-        PileReads { longest: reads.iter().map(|read| read.placed.span.len()).max().unwrap_or(0), reads }
+        let mut reads: Vec<PileRead<'_>> = Vec::with_capacity(order.len());
+        let (mut families, mut family_size) = (0, 0);
+        for read in order.iter().map(decode) {
+            let is_copy = reads.last().is_some_and(|last| last.mirrors(&read));
+            (families, family_size) = if is_copy { (families, family_size + 1) } else { (families + 1, 1) };
+            // Single reads share their ends by chance too often to be dropped for it.
+            if family_size <= MOST_COPIES || read.placed.mate.is_empty() {
+                reads.push(read);
+            }
+        }
+        let longest = reads.iter().map(|read| read.placed.span.len()).max().unwrap_or(0);
+        let copies = (order.len() as f64, f64::from(families) + chance_copies(&reads));
+        PileReads { longest, copies, reads }
     }
+}
+
+/// How many single reads would mirror another by chance, with two strands at each position.
+fn chance_copies(reads: &[PileRead<'_>]) -> f64 {
+    let (Some(first), Some(last)) = (reads.first(), reads.last()) else { return 0.0 };
+    let singles = reads.iter().filter(|read| read.placed.mate.is_empty()).count() as f64;
+    let density = singles / (2 * (last.placed.span.start + 1 - first.placed.span.start)) as f64;
+    if density > 0.0 { singles * (1.0 + (-density).exp_m1() / density) } else { 0.0 }
 }
 
 /// Whether only a scrap of a read matches. Reads of sequence that the assembly lacks gather on such scraps.

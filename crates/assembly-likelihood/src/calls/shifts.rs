@@ -3,6 +3,7 @@
 //! A tandem repeat with the wrong number of copies leaves no other sign when it is longer than a read.
 //! The test is the compression-expansion statistic of Zimin and others (2008).
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -11,8 +12,8 @@ use super::Scene;
 use super::finding::{Finding, Sign, extra, missing};
 use super::odds::confidence_of_tail;
 use super::pairs::Group;
+use crate::Error;
 use crate::layout::widen;
-use crate::{Error, Pairing};
 
 /// The mean shift must be this many of the library's deviations. Real inserts vary with the local
 /// sequence by less.
@@ -53,24 +54,26 @@ pub(super) fn find(scene: &Scene<'_>) -> Result<Vec<Finding>, Error> {
 fn gather_steps(scene: &Scene<'_>, group: &Group, bin: usize) -> Result<Vec<[AtomicI64; 3]>, Error> {
     let steps: Vec<[AtomicI64; 3]> = (0..scene.bases().len() / bin + 2).map(|_| Default::default()).collect();
     (0..scene.tiles.count()).into_par_iter().try_for_each(|tile| {
+        // PCR copies of a fragment count once.
+        let mut seen = HashSet::new();
         scene.tiles.for_each_starting(tile, |read| {
-            let is_ordered =
-                matches!(read.pairing, Pairing::Concordant | Pairing::Stretched | Pairing::Compressed);
             let is_left_mate = read.span.start < read.mate.start && read.span.end <= read.mate.end;
             let Some(model) = scene.libraries[read.library]
                 .inserts
-                .filter(|_| group.members[read.library] && is_ordered && is_left_mate)
+                .filter(|_| group.members[read.library] && read.pairing.is_in_order() && is_left_mate)
             else {
                 return;
             };
             // Long fragments bridge more points, which raises the mean of those that bridge any one.
             let fragment = read.span.start..read.mate.end;
             let shift = fragment.len() as f64 - model.mean - model.deviation.powi(2) / model.mean.max(1.0);
-            if fragment.len() > 2 * group.reach {
+            if fragment.len() > 2 * group.reach
+                || !seen.insert((fragment.clone(), read.library, read.is_unsure()))
+            {
                 return;
             }
             // Leaving pairs in a repeat out would keep only those long enough to reach over it.
-            let shift = if read.unsure { 0.0 } else { shift };
+            let shift = if read.is_unsure() { 0.0 } else { shift };
             let values = [
                 1,
                 ((shift / model.deviation).clamp(-LOUDEST_PAIR, LOUDEST_PAIR) * UNIT) as i64,

@@ -17,8 +17,8 @@ pub(crate) struct Placed<'a> {
     pub(crate) span: Range<usize>,
     pub(crate) reverse: bool,
     pub(crate) pairing: Pairing,
-    /// Whether the pairing may be only the aligner's choice among the copies of a repeat.
-    pub(crate) unsure: bool,
+    /// Whether the aligner was unsure of this read's place, and of its mate's.
+    pub(crate) unsure: [bool; 2],
     /// Empty when there is no placed mate.
     pub(crate) mate: Range<usize>,
     pub(crate) library: usize,
@@ -36,8 +36,9 @@ impl<'a> Placed<'a> {
         out.put(self.span.start);
         out.put(self.span.len());
         out.put(
-            self.library << 5
-                | usize::from(self.unsure) << 4
+            self.library << 6
+                | usize::from(self.unsure[1]) << 5
+                | usize::from(self.unsure[0]) << 4
                 | (self.pairing as usize) << 1
                 | usize::from(self.reverse),
         );
@@ -58,13 +59,18 @@ impl<'a> Placed<'a> {
             reverse: flags & 1 == 1,
             pairing: Pairing::ALL.get(flags >> 1 & 7).copied().unwrap_or(Pairing::Single),
             mate: mate_start..mate_start + mate_len,
-            unsure: flags >> 4 & 1 == 1,
-            library: flags >> 5,
+            unsure: [flags >> 4 & 1 == 1, flags >> 5 & 1 == 1],
+            library: flags >> 6,
             lot: u16::from_le_bytes([decoder.byte(), decoder.byte()]),
             placement: decoder.word() as Fixed,
             insert: decoder.word() as Fixed,
             trace: decoder.bytes(),
         }
+    }
+
+    /// Whether the pairing may be only the aligner's choice among the copies of a repeat.
+    pub(crate) fn is_unsure(&self) -> bool {
+        self.unsure[0] || self.unsure[1] && self.pairing.is_in_order()
     }
 
     pub(crate) fn trace(&self) -> Trace<'a> {

@@ -3,4 +3,5 @@
 mod clark;
 mod honest;
 mod planted;
+mod spliced;
 mod support;
