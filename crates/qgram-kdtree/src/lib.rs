@@ -35,8 +35,11 @@ mod seed;
 mod seen;
 mod tiers;
 mod tiles;
+mod tree;
 mod verify;
 
 pub use error::Error;
+pub use index::Index;
 pub use mapper::ReadMapper;
-pub use options::MapperOptions;
+pub use options::{MapperOptions, Mode};
+pub use tree::TreeOptions;

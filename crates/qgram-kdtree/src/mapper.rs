@@ -8,7 +8,7 @@ use crate::report::{report_pair, report_single};
 use crate::search::{Search, Workspace};
 use crate::seed::{cut_segments, take_hits};
 use crate::tiers::{search_pair, search_single};
-use crate::{Error, MapperOptions};
+use crate::{Error, MapperOptions, Mode};
 
 /// The reads whose seeds are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
@@ -27,7 +27,18 @@ pub struct ReadMapper {
 impl ReadMapper {
     /// Indexes a reference, on the current thread pool.
     pub fn new(reference: &Reference, options: &MapperOptions) -> Result<Self, Error> {
-        Ok(Self { index: Index::new(reference)?, options: options.clone(), level: Level::new() })
+        Self::with_index(Index::new(reference, options)?, options)
+    }
+
+    /// Uses an index that is already built. If it was built for another mode, what it lacks is built now.
+    pub fn with_index(mut index: Index, options: &MapperOptions) -> Result<Self, Error> {
+        index.complete_for(options)?;
+        Ok(Self { index, options: options.clone(), level: Level::new() })
+    }
+
+    /// Its index.
+    pub fn index(&self) -> &Index {
+        &self.index
     }
 }
 
@@ -70,7 +81,9 @@ fn seed_group<'a, S: Simd>(
     {
         for (mate, read) in [Some(fragment.first), fragment.second].into_iter().flatten().enumerate() {
             searches[count].start(simd, read, mate == 1, work);
-            cut_segments(&mut searches[count], &work.index.table, &mut work.lookups);
+            if work.options.mode != Mode::Tree {
+                cut_segments(&mut searches[count], &work.index.table, &mut work.lookups);
+            }
             count += 1;
         }
     }

@@ -11,6 +11,7 @@ use crate::query::Query;
 use crate::scores::{AMBIGUOUS_LOSS, CLIP, MISMATCH_LOSS, NO_SCORE, SCORING, significant};
 use crate::seed::{Seed, Segment};
 use crate::seen::Seen;
+use crate::tree::TreeScratch;
 
 /// What is known so far about where one read lies.
 #[derive(Debug, Default)]
@@ -93,6 +94,7 @@ pub(crate) struct Workspace<'a> {
     pub(crate) level: Level,
     pub(crate) lookups: Lookups,
     pub(crate) seen: Seen,
+    pub(crate) tree: TreeScratch,
     pub(crate) aligner: BandedAligner,
     /// The loci that wait to be verified.
     pub(crate) candidates: Vec<Locus>,
@@ -113,6 +115,7 @@ impl<'a> Workspace<'a> {
             level,
             lookups: Lookups::default(),
             seen: Seen::new(),
+            tree: TreeScratch::default(),
             aligner: BandedAligner::new(SCORING),
             candidates: Vec::new(),
             seeds: Vec::new(),

@@ -1,12 +1,14 @@
 //! Decides how hard to search. The measure is the lead of the best placement over the best that may
 //! still be unseen: the smaller it is, the more hits are worth verifying.
 
+use crate::Mode;
 use crate::extend::extend;
 use crate::pair::{Library, link};
 use crate::rescue::rescue;
 use crate::scores::{MISMATCH_LOSS, NEAR, UNPAIRED};
 use crate::search::{Search, Workspace};
 use crate::seed::{follow_cores, follow_segment, sample_segment};
+use crate::tree::search_tree;
 
 /// The hits that a mate may spend before the other has had its say.
 const FIRST_LOOK: usize = 48;
@@ -60,6 +62,9 @@ fn last_resorts(search: &mut Search, work: &mut Workspace<'_>) -> bool {
 }
 
 pub(crate) fn search_single(search: &mut Search, work: &mut Workspace<'_>) {
+    if work.options.mode == Mode::Tree {
+        return search_tree(search, work);
+    }
     deepen(search, work, FIRST_LOOK);
     if lead(search) < NEAR {
         deepen(search, work, usize::MAX);
@@ -74,6 +79,12 @@ pub(crate) fn search_pair(
     library: &Library,
     work: &mut Workspace<'_>,
 ) {
+    if work.options.mode == Mode::Tree {
+        search_tree(first, work);
+        search_tree(second, work);
+        link(first, second, library, work);
+        return;
+    }
     deepen(first, work, FIRST_LOOK);
     deepen(second, work, FIRST_LOOK);
     loop {

@@ -157,7 +157,8 @@ mod tests {
         fn every_level_finds_what_a_plain_search_finds(unit in awkward_dna(40..300), copies in 1..80_usize) {
             let unit: Vec<u8> = unit.into_iter().filter(|&letter| dna::code(letter) != dna::AMBIGUOUS).collect();
             let bases = [unit.repeat(copies), dna::reverse_complement(&unit)].concat();
-            let Index { genome, table } = Index::new(&Reference::from_contigs([("c", &bases)]).unwrap()).unwrap();
+            let reference = Reference::from_contigs([("c", &bases)]).unwrap();
+            let Index { genome, table, .. } = Index::new(&reference, &Default::default()).unwrap();
             let (len, first) = (table.shape.len(), genome.extent().start);
             for (word, level) in unit.windows(len).zip(levels().into_iter().cycle()) {
                 let (mut query, mut lookups) = (Query::default(), Lookups::default());
