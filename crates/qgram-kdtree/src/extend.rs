@@ -12,9 +12,9 @@ use crate::screen::{needs_no_gap, promise};
 use crate::search::{Search, Workspace, best_first};
 
 /// The most placements that one call screens.
-const SCREENED: usize = 96;
+const SCREENED: usize = 64;
 /// The most that it aligns, beyond those that can be reported.
-const ALIGNED: usize = 8;
+const ALIGNED: usize = 10;
 
 /// Tries gaps on the fresh placements that they might bring near the best, and on the best itself.
 #[inline]
@@ -139,6 +139,10 @@ fn keep_best_of_coinciding(placements: &mut [Placement], index: usize) {
         let (ours, theirs) = (&placements[index], &placements[other]);
         if theirs.standing != Standing::Superseded && ours.coincides_with(theirs) {
             let loser = if ours.score > theirs.score { other } else { index };
+            let (merit, vouched) =
+                (ours.merit.into_iter().chain(theirs.merit).reduce(f32::max), ours.vouched | theirs.vouched);
+            let winner = &mut placements[index + other - loser];
+            (winner.merit, winner.vouched) = (merit, vouched);
             placements[loser].standing = Standing::Superseded;
             if loser == index {
                 return;

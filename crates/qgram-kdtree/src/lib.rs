@@ -33,8 +33,11 @@ mod screen;
 mod search;
 mod seed;
 mod seen;
+mod sieve;
+mod split;
 mod tiers;
 mod tiles;
+mod tolerant;
 mod tree;
 mod verify;
 

@@ -1,14 +1,15 @@
 use fearless_simd::{Level, Simd, dispatch};
-use seqcore::{Fragment, InsertModel, Mapper, Mappings, ReadBatch, Reference};
+use seqcore::{Alignment, Fragment, InsertModel, Mapper, Mappings, ReadBatch, Reference};
 
 use crate::index::Index;
 use crate::pair::Library;
 use crate::query::LONGEST_READ;
 use crate::report::{report_pair, report_single};
 use crate::search::{Search, Workspace};
-use crate::seed::{cut_segments, take_hits};
+use crate::seed::look_up_segments;
+use crate::split::Splitter;
 use crate::tiers::{search_pair, search_single};
-use crate::{Error, MapperOptions, Mode};
+use crate::{Error, MapperOptions};
 
 /// The reads whose seeds are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
@@ -48,7 +49,9 @@ impl Mapper for ReadMapper {
         let library = inserts.map(Library::new);
         let mut work = Workspace::new(&self.index, &self.options, self.level);
         let mut searches: [Search; GROUP] = Default::default();
+        let (mut found, mut splitter) = ([Vec::new(), Vec::new()], Splitter::default());
         let mut fragments = batch.fragments();
+        let mut reads = (0..batch.len()).map(|index| batch.read(index));
         loop {
             let count =
                 dispatch!(self.level, simd => seed_group(simd, &mut fragments, &mut searches, &mut work));
@@ -56,7 +59,13 @@ impl Mapper for ReadMapper {
                 return;
             }
             for fragment in searches[..count].chunk_by_mut(|_, next| next.second_mate) {
-                map_fragment(fragment, library.as_ref(), &mut work, out);
+                map_fragment(fragment, library.as_ref(), &mut work, &mut found);
+                for (alignments, read) in found[..fragment.len()].iter_mut().zip(&mut reads) {
+                    if self.options.split_reads {
+                        splitter.add_parts(read, alignments, &mut work);
+                    }
+                    out.push_read(alignments.drain(..));
+                }
             }
         }
     }
@@ -74,23 +83,16 @@ fn seed_group<'a, S: Simd>(
     searches: &mut [Search; GROUP],
     work: &mut Workspace<'_>,
 ) -> usize {
-    work.lookups.clear();
     let mut count = 0;
     while count + 2 <= GROUP
         && let Some(fragment) = fragments.next()
     {
         for (mate, read) in [Some(fragment.first), fragment.second].into_iter().flatten().enumerate() {
             searches[count].start(simd, read, mate == 1, work);
-            if work.options.mode != Mode::Tree {
-                cut_segments(&mut searches[count], &work.index.table, &mut work.lookups);
-            }
             count += 1;
         }
     }
-    let mut answers = work.lookups.answer(simd, &work.index.table);
-    for search in &mut searches[..count] {
-        take_hits(search, work.index, &mut answers);
-    }
+    look_up_segments(simd, &mut searches[..count], work);
     count
 }
 
@@ -98,16 +100,16 @@ fn map_fragment(
     reads: &mut [Search],
     library: Option<&Library>,
     work: &mut Workspace<'_>,
-    out: &mut Mappings,
+    out: &mut [Vec<Alignment>; 2],
 ) {
     if let (Some(library), [first, second]) = (library, &mut *reads) {
-        work.seen.clear();
+        work.reset();
         search_pair(first, second, library, work);
         report_pair(first, second, library, work, out);
         return;
     }
-    for search in reads {
-        work.seen.clear();
+    for (search, out) in reads.iter_mut().zip(out) {
+        work.reset();
         search_single(search, work);
         report_single(search, work, out);
     }

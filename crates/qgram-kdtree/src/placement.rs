@@ -44,6 +44,10 @@ pub(crate) struct Placement {
     pub(crate) clips: [u16; 2],
     /// With the penalties for clips.
     pub(crate) score: i32,
+    /// What stands in for the score in ranking, once the tolerant tier has spoken.
+    pub(crate) merit: Option<f32>,
+    /// Whether the tolerant tier found it significant, whatever its score.
+    pub(crate) vouched: bool,
     /// Its steps, if it has gaps.
     pub(crate) gapped: Option<Cigar>,
     pub(crate) standing: Standing,
@@ -72,7 +76,12 @@ impl Placement {
     /// The score once the mate has had its say.
     #[inline]
     pub(crate) fn rank(&self) -> f32 {
-        self.score as f32 + self.mate_support
+        self.merit() + self.mate_support
+    }
+
+    #[inline]
+    pub(crate) fn merit(&self) -> f32 {
+        self.merit.unwrap_or(self.score as f32)
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::f32::consts::LOG10_E;
 
-use seqcore::{Alignment, Mappings, Role};
+use seqcore::{Alignment, Role};
 
 use crate::extend::{align, drop_superseded};
 use crate::index::{Genome, Index};
@@ -17,7 +17,7 @@ const HIGHEST_QUALITY: f32 = 60.0;
 /// How far below the best an unseen placement is taken to lie when the dense tier followed every seed.
 const DENSE_ASSURANCE: f32 = 20.0;
 
-pub(crate) fn report_single(search: &mut Search, work: &mut Workspace<'_>, out: &mut Mappings) {
+pub(crate) fn report_single(search: &mut Search, work: &mut Workspace<'_>, out: &mut Vec<Alignment>) {
     let primary = loop {
         let primary = choose(search, Placement::rank);
         if !polish(search, primary, work) {
@@ -32,13 +32,13 @@ pub(crate) fn report_pair(
     second: &mut Search,
     library: &Library,
     work: &mut Workspace<'_>,
-    out: &mut Mappings,
+    out: &mut [Vec<Alignment>; 2],
 ) {
     let (ours, theirs) = loop {
         let ours = choose(first, Placement::rank);
         let theirs = choose(second, |placement| {
             let cost = ours.and_then(|ours| library.cost(&first.placements[ours], placement));
-            placement.score as f32 - cost.unwrap_or(UNPAIRED as f32)
+            placement.merit() - cost.unwrap_or(UNPAIRED as f32)
         });
         if !(polish(first, ours, work) | polish(second, theirs, work)) {
             break (ours, theirs);
@@ -55,7 +55,7 @@ pub(crate) fn report_pair(
             if search.rescue_cut_short { 0.0 } else { unseen[1 - at] - mates[1 - at].0.best as f32 };
         let support =
             if proper.is_some() { mate_loss.clamp(-UNPAIRED as f32, 0.0) } else { -UNPAIRED as f32 };
-        write(search, primary, unseen[at] + support, proper.is_some(), work, out);
+        write(search, primary, unseen[at] + support, proper.is_some(), work, &mut out[at]);
     }
 }
 
@@ -103,9 +103,9 @@ fn write(
     unseen: f32,
     proper: bool,
     work: &mut Workspace<'_>,
-    out: &mut Mappings,
+    out: &mut Vec<Alignment>,
 ) {
-    let Some(primary) = primary else { return out.push_read([]) };
+    let Some(primary) = primary else { return };
     let (chosen, len) = (&search.placements[primary], search.query.len);
     // The more a read differs from its best placement, the less one more difference says.
     let aligned = len - usize::from(chosen.clips[0] + chosen.clips[1]);
@@ -144,7 +144,8 @@ fn write(
         let rival = &search.placements[index];
         to_alignment(rival, Role::Secondary, proper && rival.mate_support > -UNPAIRED as f32, genome)
     });
-    out.push_read([alignment].into_iter().chain(alternatives));
+    out.push(alignment);
+    out.extend(alternatives);
 }
 
 fn better_first(a: &Placement, b: &Placement) -> Ordering {

@@ -3,6 +3,12 @@
 use pairwise::Scoring;
 
 pub(crate) const SCORING: Scoring = Scoring::SHORT_READS;
+/// For ranking the places of a read that differs at a tenth of its bases or more.
+pub(crate) const TOLERANT: Scoring = {
+    let mut scoring = SCORING;
+    (scoring.mismatch, scoring.gap_open, scoring.clip) = (2, 3, 8);
+    scoring
+};
 /// The points lost when a match becomes a mismatch. No other difference costs less.
 pub(crate) const MISMATCH_LOSS: i32 = 1 + SCORING.mismatch as i32;
 /// The points lost when either base of a match becomes ambiguous.

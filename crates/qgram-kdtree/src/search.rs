@@ -11,6 +11,7 @@ use crate::query::Query;
 use crate::scores::{AMBIGUOUS_LOSS, CLIP, MISMATCH_LOSS, NO_SCORE, SCORING, significant};
 use crate::seed::{Seed, Segment};
 use crate::seen::Seen;
+use crate::tolerant::TolerantScratch;
 use crate::tree::TreeScratch;
 
 /// What is known so far about where one read lies.
@@ -78,7 +79,7 @@ impl Search {
 
     #[inline]
     pub(crate) fn is_significant(&self, placement: &Placement) -> bool {
-        placement.aligned_score() >= self.significant
+        placement.vouched || placement.aligned_score() >= self.significant
     }
 
     #[inline]
@@ -94,11 +95,14 @@ pub(crate) struct Workspace<'a> {
     pub(crate) level: Level,
     pub(crate) lookups: Lookups,
     pub(crate) seen: Seen,
+    pub(crate) tolerant: TolerantScratch,
     pub(crate) tree: TreeScratch,
     pub(crate) aligner: BandedAligner,
     /// The loci that wait to be verified.
     pub(crate) candidates: Vec<Locus>,
     pub(crate) seeds: Vec<Seed>,
+    /// Whether it is the second mate whose cores `seeds` holds, and how many of those were narrowed.
+    pub(crate) cores_of: Option<(bool, usize)>,
     pub(crate) read_codes: Vec<u8>,
     pub(crate) genome_codes: Vec<u8>,
     /// Indices of placements, each behind the key that orders it.
@@ -115,15 +119,24 @@ impl<'a> Workspace<'a> {
             level,
             lookups: Lookups::default(),
             seen: Seen::new(),
+            tolerant: TolerantScratch::new(),
             tree: TreeScratch::default(),
             aligner: BandedAligner::new(SCORING),
             candidates: Vec::new(),
             seeds: Vec::new(),
+            cores_of: None,
             read_codes: Vec::new(),
             genome_codes: Vec::new(),
             queue: Vec::new(),
             anchors: Vec::new(),
         }
+    }
+
+    /// Forgets the last fragment.
+    #[inline]
+    pub(crate) fn reset(&mut self) {
+        self.seen.clear();
+        self.cores_of = None;
     }
 }
 

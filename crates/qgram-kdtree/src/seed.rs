@@ -6,6 +6,7 @@
 
 use fearless_simd::{Simd, dispatch};
 
+use crate::Mode;
 use crate::index::{FLANK, Index, Lookups, STRIDE, SeedTable, Slots};
 use crate::memory::prefetch;
 use crate::placement::{Locus, Placement, matched_runs};
@@ -17,9 +18,14 @@ use crate::verify::{trust_floor, verify};
 /// The hits that are drawn from a segment too common to verify in full.
 const SAMPLE: usize = 256;
 /// The dense tier follows a core with more hits than this only where its flanks match too.
-const COMMON_CORE: usize = 64;
+const COMMON_CORE: usize = 1000;
 /// The hits that the dense tier verifies for each base of the read.
-const DENSE_HITS_PER_BASE: usize = 16;
+const DENSE_HITS_PER_BASE: usize = 4;
+
+/// The places in a read at which the neighbours of a core are looked up.
+const NEIGHBOURHOODS: usize = 12;
+/// A neighbour with more hits than this is passed over.
+const COMMON_NEIGHBOUR: usize = 16;
 
 /// A word of the read, and its hits.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,9 +88,25 @@ pub(crate) fn intact_segments(search: &Search, placement: &Placement, index: &In
     search.segments[..search.depth].iter().filter(intact).count()
 }
 
+/// Gives each search its segments, with their hits. The look-ups run together, so their cache misses overlap.
+#[inline(always)]
+pub(crate) fn look_up_segments<S: Simd>(simd: S, searches: &mut [Search], work: &mut Workspace<'_>) {
+    if work.options.mode == Mode::Tree {
+        return;
+    }
+    work.lookups.clear();
+    for search in searches.iter_mut() {
+        cut_segments(search, &work.index.table, &mut work.lookups);
+    }
+    let mut answers = work.lookups.answer(simd, &work.index.table);
+    for search in searches {
+        take_hits(search, work.index, &mut answers);
+    }
+}
+
 /// Cuts the read into segments, and asks for their words.
 #[inline(always)]
-pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable, lookups: &mut Lookups) {
+fn cut_segments(search: &mut Search, table: &SeedTable, lookups: &mut Lookups) {
     let query = &search.query;
     let span = segment_len(table);
     let count = query.len / span;
@@ -107,7 +129,7 @@ pub(crate) fn cut_segments(search: &mut Search, table: &SeedTable, lookups: &mut
 
 /// Takes the answers to what [`cut_segments`] asked, and starts to load the likeliest locus.
 #[inline(always)]
-pub(crate) fn take_hits(search: &mut Search, index: &Index, answers: &mut impl Iterator<Item = Slots>) {
+fn take_hits(search: &mut Search, index: &Index, answers: &mut impl Iterator<Item = Slots>) {
     for segment in &mut search.segments {
         for seed in &mut segment.seeds {
             seed.slots = answers.next().unwrap_or_default();
@@ -151,21 +173,82 @@ pub(crate) fn sample_segment(search: &mut Search, work: &mut Workspace<'_>) {
 
 /// The dense tier: looks up the core at every position of the read, and verifies the rarest.
 pub(crate) fn follow_cores(search: &mut Search, work: &mut Workspace<'_>) {
+    gather_cores(search, work, DENSE_HITS_PER_BASE * search.query.len.max(100));
+    verify(search, work, trust_floor);
+}
+
+/// Makes candidates of the hits of the read's rarest cores, up to `budget`.
+pub(crate) fn gather_cores(search: &mut Search, work: &mut Workspace<'_>, budget: usize) {
     let (query, table) = (&search.query, &work.index.table);
-    let narrowed =
-        dispatch!(work.level, simd => look_up_cores(simd, query, table, &mut work.lookups, &mut work.seeds));
+    // The cores may still be in the workspace when a later tier wants more of their hits.
+    let narrowed = match work.cores_of {
+        Some((mate, narrowed)) if mate == search.second_mate => narrowed,
+        _ => {
+            dispatch!(work.level, simd => look_up_cores(simd, query, table, &mut work.lookups, &mut work.seeds))
+        }
+    };
+    work.cores_of = Some((search.second_mate, narrowed));
+    let followed = gather_rarest(query.len, work, budget);
+    search.dense_share = Some(followed.saturating_sub(narrowed / 2) as f32 / work.seeds.len().max(1) as f32);
+}
+
+/// Makes candidates of the hits of cores that differ from the read's in one base.
+pub(crate) fn gather_neighbours(search: &Search, work: &mut Workspace<'_>) {
+    let (query, table) = (&search.query, &work.index.table);
+    dispatch!(work.level, simd => look_up_neighbours(simd, query, table, &mut work.lookups, &mut work.seeds));
+    work.cores_of = None;
+    work.seeds.retain(|seed| (1..=COMMON_NEIGHBOUR).contains(&seed.slots.len()));
+    work.candidates.clear();
+    work.seeds.iter().for_each(|seed| work.candidates.extend(seed.loci(table, query.len)));
+}
+
+/// Returns how many of the workspace's seeds fitted the budget.
+fn gather_rarest(len: usize, work: &mut Workspace<'_>, budget: usize) -> usize {
     work.seeds.sort_unstable_by_key(|seed| (seed.slots.len(), seed.offset));
     work.candidates.clear();
-    let mut followed = 0_usize;
-    for seed in &work.seeds {
-        if work.candidates.len() + seed.slots.len() > DENSE_HITS_PER_BASE * query.len {
-            break;
+    for (followed, seed) in work.seeds.iter().enumerate() {
+        if work.candidates.len() + seed.slots.len() > budget {
+            return followed;
         }
-        work.candidates.extend(seed.loci(table, query.len));
-        followed += 1;
+        work.candidates.extend(seed.loci(&work.index.table, len));
     }
-    search.dense_share = Some(followed.saturating_sub(narrowed / 2) as f32 / work.seeds.len().max(1) as f32);
-    verify(search, work, trust_floor);
+    work.seeds.len()
+}
+
+#[inline(always)]
+fn look_up_neighbours<S: Simd>(
+    simd: S,
+    query: &Query,
+    table: &SeedTable,
+    lookups: &mut Lookups,
+    seeds: &mut Vec<Seed>,
+) {
+    let (shape, core) = (table.shape, table.shape.core);
+    seeds.clear();
+    lookups.clear();
+    let starts = (query.len + 1).saturating_sub(core + STRIDE - 1);
+    let pitch = starts.div_ceil(NEIGHBOURHOODS).max(STRIDE);
+    for start in (0..starts).step_by(pitch).flat_map(|first| first..first + STRIDE) {
+        let (forward, reverse) = query.both_ways(start, core);
+        if forward.unknown & low_bits(core) != 0 {
+            continue;
+        }
+        for (at, change) in (0..core).flat_map(|at| (1..4).map(move |change| (at, change))) {
+            let changed = |bases: Block, at: usize| Block {
+                low: bases.low ^ (change & 1) << at,
+                high: bases.high ^ (change >> 1) << at,
+                unknown: 0,
+            };
+            let key = shape.core_key(changed(forward, at), changed(reverse, core - 1 - at));
+            lookups.push_core(table, key);
+            seeds.push(Seed {
+                flipped: key.flipped,
+                offset: start as i16 - FLANK as i16,
+                slots: Slots::default(),
+            });
+        }
+    }
+    seeds.iter_mut().zip(lookups.answer(simd, table)).for_each(|(seed, slots)| seed.slots = slots);
 }
 
 /// Fills `seeds`. Returns how many cores were so common that their whole words stand in for them.

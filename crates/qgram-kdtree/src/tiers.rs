@@ -5,9 +5,10 @@ use crate::Mode;
 use crate::extend::extend;
 use crate::pair::{Library, link};
 use crate::rescue::rescue;
-use crate::scores::{MISMATCH_LOSS, NEAR, UNPAIRED};
+use crate::scores::{MISMATCH_LOSS, NEAR, NO_SCORE, UNPAIRED};
 use crate::search::{Search, Workspace};
 use crate::seed::{follow_cores, follow_segment, sample_segment};
+use crate::tolerant::{is_divergent, search_tolerantly};
 use crate::tree::search_tree;
 
 /// The hits that a mate may spend before the other has had its say.
@@ -16,6 +17,8 @@ const FIRST_LOOK: usize = 48;
 /// The hits that a read may have spent in all after its next segment.
 fn budget(lead: i32) -> usize {
     match lead {
+        // Some placement is known, yet so poor that common exact segments are unlikely to do better.
+        _ if (NO_SCORE / 2..=-NEAR).contains(&lead) => 200,
         // A better or an equal placement may be unseen.
         ..=0 => 3000,
         // Only the mapping quality and the alternatives can change.
@@ -54,7 +57,7 @@ fn last_resorts(search: &mut Search, work: &mut Workspace<'_>) -> bool {
         sample_segment(search, work);
         extend(search, work);
     }
-    if !too_common || lead(search) < 0 {
+    if work.options.mode == Mode::Hybrid && (!too_common || lead(search) < 0) {
         follow_cores(search, work);
         extend(search, work);
     }
@@ -62,6 +65,14 @@ fn last_resorts(search: &mut Search, work: &mut Workspace<'_>) -> bool {
 }
 
 pub(crate) fn search_single(search: &mut Search, work: &mut Workspace<'_>) {
+    search_part(search, work);
+    if lead(search) < NEAR {
+        tolerate(search, work);
+    }
+}
+
+/// All but the tolerant tiers. It serves the clipped part of a read, which is often only an adapter.
+pub(crate) fn search_part(search: &mut Search, work: &mut Workspace<'_>) {
     if work.options.mode == Mode::Tree {
         return search_tree(search, work);
     }
@@ -70,6 +81,15 @@ pub(crate) fn search_single(search: &mut Search, work: &mut Workspace<'_>) {
         deepen(search, work, usize::MAX);
         last_resorts(search, work);
     }
+}
+
+/// Returns whether the tolerant tiers were run.
+fn tolerate(search: &mut Search, work: &mut Workspace<'_>) -> bool {
+    let is_wanted = work.options.mode == Mode::Hybrid && is_divergent(search);
+    if is_wanted {
+        search_tolerantly(search, work);
+    }
+    is_wanted
 }
 
 /// Leaves both searches with their mate support set.
@@ -101,6 +121,12 @@ pub(crate) fn search_pair(
         }
         if pair_lead <= 0 && (last_resorts(first, work) | last_resorts(second, work)) {
             join(first, second, library, work);
+            // Two mates that fit together have told more than any rescoring of one could.
+            let is_paired =
+                first.placements.iter().any(|placement| placement.mate_support > -UNPAIRED as f32);
+            if !is_paired && (tolerate(first, work) | tolerate(second, work)) {
+                join(first, second, library, work);
+            }
         }
         return;
     }

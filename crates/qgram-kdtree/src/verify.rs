@@ -71,7 +71,7 @@ fn score_bound(query: &Query, genome: &Genome, locus: Locus) -> i32 {
 
 /// Adds the best ungapped alignment at the locus in each contig that it touches.
 #[inline(always)]
-fn place(search: &mut Search, genome: &Genome, locus: Locus, floor: i32) {
+pub(crate) fn place(search: &mut Search, genome: &Genome, locus: Locus, floor: i32) {
     let (diagonal, len) = (locus.diagonal as usize, search.query.len);
     for contig in genome.contigs_in(diagonal..diagonal + len) {
         let span = genome.span(contig);
@@ -87,6 +87,8 @@ fn place(search: &mut Search, genome: &Genome, locus: Locus, floor: i32) {
             end: (diagonal + aligned.end) as u32,
             clips: [aligned.start as u16, (len - aligned.end) as u16],
             score,
+            merit: None,
+            vouched: false,
             gapped: None,
             standing: if score >= search.perfect() - SHORTEST_GAP {
                 Standing::Optimal

@@ -93,7 +93,7 @@ pub(super) fn drop_symptoms(scene: &Scene<'_>, findings: Vec<Finding>) -> Result
         .fold((0, 0), |sum, library| (sum.0 + library.reads, sum.1 + library.placed_reads));
     let unplaced_share = 1.0 - placed as f64 / reads as f64;
     let keep = |finding: Finding| {
-        if finding.kind != ErrorKind::CollapsedRepeat || finding.span.len() < scene.shape.len {
+        if finding.kind != ErrorKind::CollapsedRepeat {
             return Ok(Some(finding));
         }
         let pile = scene.pile(&widen(&finding.span, scene.shape.len))?;

@@ -36,7 +36,7 @@ fn the_mate_decides_among_a_thousand_copies_in_every_orientation() {
 #[test]
 fn a_mate_without_any_seed_is_rescued() {
     let genome = random_dna(2, 2_000_000);
-    let checked = Checked::new(&[&genome]);
+    let checked = Checked::with(&[&genome], |options| options.mode = qgram_kdtree::Mode::Fast);
     for orientation in Orientation::ALL {
         let molecule = substituted(&genome[5000..5500], (409..495).step_by(10));
         let reads = mates(&molecule, orientation);

@@ -22,9 +22,15 @@ pub(crate) struct Checked {
 
 impl Checked {
     pub(crate) fn new(contigs: &[&[u8]]) -> Self {
+        Self::with(contigs, |_| ())
+    }
+
+    pub(crate) fn with(contigs: &[&[u8]], adjust: impl FnOnce(&mut MapperOptions)) -> Self {
+        let mut options = MapperOptions::default();
+        adjust(&mut options);
         let named = contigs.iter().enumerate().map(|(index, bases)| (index.to_string(), bases));
         let reference = Reference::from_contigs(named).unwrap();
-        Self { mapper: ReadMapper::new(&reference, &MapperOptions::default()).unwrap(), reference }
+        Self { mapper: ReadMapper::new(&reference, &options).unwrap(), reference }
     }
 
     pub(crate) fn single(&self, name: usize, bases: &[u8]) -> Vec<Alignment> {
