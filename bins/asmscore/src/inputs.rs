@@ -59,6 +59,8 @@ impl ReadArgs {
         }
         let mut options = MapperOptions::default();
         options.seed = common.seed;
+        // Reads that far from the assembly are of another organism, and no evidence on this one.
+        options.tolerant = false;
         let mapper = ReadMapper::new(assembly, &options)?;
         for (first, second) in files {
             let (name, reads) = match second {

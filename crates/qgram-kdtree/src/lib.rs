@@ -21,6 +21,7 @@ mod extend;
 mod index;
 mod mapper;
 mod memory;
+mod neighbours;
 mod options;
 mod pair;
 mod placement;

@@ -25,6 +25,9 @@ pub struct MapperOptions {
     pub max_alternatives: usize,
     /// Whether to report the other parts of a split read, as supplementary alignments.
     pub split_reads: bool,
+    /// Whether [`Mode::Hybrid`] goes on to its last tiers, for reads that differ at a tenth of their bases.
+    /// They also slow down the reads that come from elsewhere.
+    pub tolerant: bool,
     /// The settings of [`Mode::Tree`].
     pub tree: TreeOptions,
 }
@@ -36,6 +39,7 @@ impl Default for MapperOptions {
             seed: 0,
             max_alternatives: 8,
             split_reads: false,
+            tolerant: true,
             tree: TreeOptions::default(),
         }
     }

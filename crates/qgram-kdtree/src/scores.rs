@@ -26,5 +26,7 @@ pub(crate) const NO_SCORE: i32 = -100_000;
 /// The least score, clips aside, that a random read of `len` bases rarely reaches in `bases` of reference.
 pub(crate) fn significant(len: usize, bases: usize) -> i32 {
     let starts = 2 * len as u64 * bases as u64;
-    starts.max(1).ilog2().div_ceil(2) as i32 + 4
+    let rare = starts.max(1).ilog2().div_ceil(2) as i32 + 4;
+    // A short read has few points to spare. A longer one can afford to make chance a hundred times rarer.
+    rare + (len as i32 / 40).min(4)
 }

@@ -22,11 +22,6 @@ const COMMON_CORE: usize = 1000;
 /// The hits that the dense tier verifies for each base of the read.
 const DENSE_HITS_PER_BASE: usize = 4;
 
-/// The places in a read at which the neighbours of a core are looked up.
-const NEIGHBOURHOODS: usize = 12;
-/// A neighbour with more hits than this is passed over.
-const COMMON_NEIGHBOUR: usize = 16;
-
 /// A word of the read, and its hits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Seed {
@@ -192,16 +187,6 @@ pub(crate) fn gather_cores(search: &mut Search, work: &mut Workspace<'_>, budget
     search.dense_share = Some(followed.saturating_sub(narrowed / 2) as f32 / work.seeds.len().max(1) as f32);
 }
 
-/// Makes candidates of the hits of cores that differ from the read's in one base.
-pub(crate) fn gather_neighbours(search: &Search, work: &mut Workspace<'_>) {
-    let (query, table) = (&search.query, &work.index.table);
-    dispatch!(work.level, simd => look_up_neighbours(simd, query, table, &mut work.lookups, &mut work.seeds));
-    work.cores_of = None;
-    work.seeds.retain(|seed| (1..=COMMON_NEIGHBOUR).contains(&seed.slots.len()));
-    work.candidates.clear();
-    work.seeds.iter().for_each(|seed| work.candidates.extend(seed.loci(table, query.len)));
-}
-
 /// Returns how many of the workspace's seeds fitted the budget.
 fn gather_rarest(len: usize, work: &mut Workspace<'_>, budget: usize) -> usize {
     work.seeds.sort_unstable_by_key(|seed| (seed.slots.len(), seed.offset));
@@ -213,42 +198,6 @@ fn gather_rarest(len: usize, work: &mut Workspace<'_>, budget: usize) -> usize {
         work.candidates.extend(seed.loci(&work.index.table, len));
     }
     work.seeds.len()
-}
-
-#[inline(always)]
-fn look_up_neighbours<S: Simd>(
-    simd: S,
-    query: &Query,
-    table: &SeedTable,
-    lookups: &mut Lookups,
-    seeds: &mut Vec<Seed>,
-) {
-    let (shape, core) = (table.shape, table.shape.core);
-    seeds.clear();
-    lookups.clear();
-    let starts = (query.len + 1).saturating_sub(core + STRIDE - 1);
-    let pitch = starts.div_ceil(NEIGHBOURHOODS).max(STRIDE);
-    for start in (0..starts).step_by(pitch).flat_map(|first| first..first + STRIDE) {
-        let (forward, reverse) = query.both_ways(start, core);
-        if forward.unknown & low_bits(core) != 0 {
-            continue;
-        }
-        for (at, change) in (0..core).flat_map(|at| (1..4).map(move |change| (at, change))) {
-            let changed = |bases: Block, at: usize| Block {
-                low: bases.low ^ (change & 1) << at,
-                high: bases.high ^ (change >> 1) << at,
-                unknown: 0,
-            };
-            let key = shape.core_key(changed(forward, at), changed(reverse, core - 1 - at));
-            lookups.push_core(table, key);
-            seeds.push(Seed {
-                flipped: key.flipped,
-                offset: start as i16 - FLANK as i16,
-                slots: Slots::default(),
-            });
-        }
-    }
-    seeds.iter_mut().zip(lookups.answer(simd, table)).for_each(|(seed, slots)| seed.slots = slots);
 }
 
 /// Fills `seeds`. Returns how many cores were so common that their whole words stand in for them.

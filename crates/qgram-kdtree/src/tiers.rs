@@ -85,7 +85,7 @@ pub(crate) fn search_part(search: &mut Search, work: &mut Workspace<'_>) {
 
 /// Returns whether the tolerant tiers were run.
 fn tolerate(search: &mut Search, work: &mut Workspace<'_>) -> bool {
-    let is_wanted = work.options.mode == Mode::Hybrid && is_divergent(search);
+    let is_wanted = work.options.mode == Mode::Hybrid && work.options.tolerant && is_divergent(search);
     if is_wanted {
         search_tolerantly(search, work);
     }

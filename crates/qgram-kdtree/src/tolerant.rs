@@ -7,11 +7,12 @@
 use fearless_simd::dispatch;
 use pairwise::{Band, BandedAligner};
 
+use crate::neighbours::gather_neighbours;
 use crate::placement::{Locus, Standing, matched_runs};
 use crate::planes::unpack;
 use crate::scores::{NEAR, TOLERANT};
 use crate::search::{Search, Workspace, best_first};
-use crate::seed::{gather_cores, gather_neighbours};
+use crate::seed::gather_cores;
 use crate::sieve::{HALF_BAND, sieve};
 use crate::verify::place;
 
@@ -27,7 +28,7 @@ const RANKED: usize = 16;
 /// Loci with this many more edits than the best are not ranked.
 const EXTRA_EDITS: u32 = 6;
 /// What a tolerant score must have over the usual threshold, since chance does better under it too.
-const EXTRA_SIGNIFICANCE: i32 = 4;
+const EXTRA_SIGNIFICANCE: i32 = 2;
 /// The usual points that one tolerant point is worth.
 const EXCHANGE: f32 = 1.2;
 /// What a placement's usual score counts for, over its tolerant one.
@@ -105,8 +106,11 @@ pub(crate) fn search_tolerantly(search: &mut Search, work: &mut Workspace<'_>) {
 fn rank_known(search: &Search, work: &mut Workspace<'_>) {
     let mut queue = std::mem::take(&mut work.queue);
     queue.clear();
-    let near =
-        search.placements.iter().enumerate().filter(|(_, placement)| placement.score >= search.best - NEAR);
+    let near = search
+        .placements
+        .iter()
+        .enumerate()
+        .filter(|(_, placement)| placement.score >= (search.best - NEAR).max(search.chance()));
     queue.extend(near.map(|(index, placement)| (best_first(placement.score, placement.lot), index)));
     queue.sort_unstable();
     for &(_, index) in queue.iter().take(RANKED) {

@@ -15,11 +15,14 @@ use crate::search::{Search, Workspace};
 /// How many candidates ahead the genome is prefetched.
 const LOOKAHEAD: usize = 12;
 
+/// A piece with this score is kept whatever the best is, since a long read can have many gaps.
+const TRUSTED_PIECE: i32 = 60;
+
 /// The least ungapped score worth keeping: that of a piece which gaps could make significant, and
 /// somewhat under half of the best, since one side of a single indel scores at least half.
 #[inline(always)]
 pub(crate) fn trust_floor(search: &Search) -> i32 {
-    (search.significant - SHORTEST_GAP).max(search.best * 2 / 5)
+    (search.significant - SHORTEST_GAP).max((search.best * 2 / 5).min(TRUSTED_PIECE))
 }
 
 /// Turns the workspace's candidates that are new and reach `floor` into placements.

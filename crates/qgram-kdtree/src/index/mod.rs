@@ -10,7 +10,7 @@ pub(crate) use genome::Genome;
 pub(crate) use lookup::Lookups;
 use seqcore::Reference;
 pub(crate) use table::{SeedTable, Slots};
-pub(crate) use word::{FLANK, STRIDE, WordShape};
+pub(crate) use word::{FLANK, Key, STRIDE, WordShape};
 
 use crate::tree::WindowIndex;
 use crate::{Error, MapperOptions, Mode};

@@ -1,4 +1,5 @@
-use super::word::{STRIDE, WordShape};
+use super::word::{FLANK_BITS, Key, STRIDE, WordShape};
+use crate::planes::low_bits;
 
 /// One sampled word in six bytes: the low bits of its key, then its position and strand.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,6 +17,13 @@ impl Entry {
     #[inline(always)]
     pub(super) fn tag(self) -> u16 {
         self.0[0]
+    }
+
+    /// At how many bases its flanks differ from those of a key.
+    #[inline(always)]
+    pub(crate) fn flank_differences(self, key: Key) -> u32 {
+        let differences = u64::from(self.tag()) ^ key.bits;
+        ((differences | differences >> (FLANK_BITS / 2)) & low_bits(FLANK_BITS / 2)).count_ones()
     }
 
     /// Where the word starts in the genome.

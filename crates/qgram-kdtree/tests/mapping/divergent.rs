@@ -72,5 +72,5 @@ fn random_reads_stay_unmapped() {
     let checked = Checked::new(&[&random_dna(14, 2_000_000)]);
     let mapped = (0..1500)
         .filter(|&case| !checked.single(case, &random_dna(1000 + case as u64, 50 + case % 200)).is_empty());
-    assert!(mapped.count() <= 7);
+    assert!(mapped.count() <= 2);
 }
