@@ -7,9 +7,9 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, measure
+from suites import asmscore, measure, qgmap
 
-SUITES: dict[str, Callable[[Path], None]] = {"asmscore": asmscore.run}
+SUITES: dict[str, Callable[[Path], None]] = {"asmscore": asmscore.run, "qgmap": qgmap.run}
 
 
 def main() -> None:
