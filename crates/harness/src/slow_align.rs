@@ -18,14 +18,16 @@ pub struct Costs {
     pub gap_open: i32,
     /// Each base of a gap.
     pub gap_extend: i32,
+    /// The most that a whole gap costs.
+    pub dearest_gap: i32,
     /// Each clipped end of the read.
     pub clip: i32,
 }
 
 impl Default for Costs {
-    /// Those of BWA-MEM (Li, 2013).
+    /// Those of BWA-MEM (Li, 2013), with a limit on the cost of a gap.
     fn default() -> Self {
-        Self { mismatch: 4, ambiguous: 1, gap_open: 6, gap_extend: 1, clip: 5 }
+        Self { mismatch: 4, ambiguous: 1, gap_open: 6, gap_extend: 1, dearest_gap: 24, clip: 5 }
     }
 }
 
@@ -35,11 +37,16 @@ impl Costs {
     pub fn best_score(self, read: &[u8], target: &[u8], diagonals: impl RangeBounds<i64>) -> Option<i32> {
         let table = vec![vec![IMPOSSIBLE; target.len() + 1]; read.len() + 1];
         let (mut paired, mut inserted, mut deleted) = (table.clone(), table.clone(), table);
-        let mut best = None;
+        // The best pair above each cell, and to its left. The dearest gap can start from any of them.
+        let (mut above, mut best) = (vec![IMPOSSIBLE; target.len() + 1], None);
         for i in 1..=read.len() {
+            let mut left = IMPOSSIBLE;
             for j in 1..=target.len() {
+                (above[j], left) = (above[j].max(paired[i - 1][j]), left.max(paired[i][j - 1]));
                 inserted[i][j] = (paired[i - 1][j] - self.gap_open).max(inserted[i - 1][j]) - self.gap_extend;
                 deleted[i][j] = (paired[i][j - 1] - self.gap_open).max(deleted[i][j - 1]) - self.gap_extend;
+                inserted[i][j] = inserted[i][j].max(above[j] - self.dearest_gap);
+                deleted[i][j] = deleted[i][j].max(left - self.dearest_gap);
                 if diagonals.contains(&(j as i64 - i as i64)) {
                     let fresh = if i == 1 { 0 } else { -self.clip };
                     let before = paired[i - 1][j - 1].max(inserted[i - 1][j - 1]).max(deleted[i - 1][j - 1]);
@@ -71,7 +78,7 @@ impl Costs {
                     if matched > 1 && moved >= self.pair(read[i - 1], target[j - 1]) {
                         return Err(format!("{cigar} has a gap that is not left-aligned"));
                     }
-                    -self.gap_open - self.gap_extend * len as i32
+                    -(self.gap_open + self.gap_extend * len as i32).min(self.dearest_gap)
                 }
                 _ => return Err(format!("{cigar} has a misplaced {op:?}")),
             };

@@ -83,12 +83,13 @@ mod tests {
     }
 
     fn scorings() -> impl Strategy<Value = Scoring> {
-        let any = (0..9_u8, 0..4_u8, 0..12_u8, 1..4_u8, 0..12_u8).prop_map(
-            |(mismatch, ambiguous, gap_open, gap_extend, clip)| Scoring {
+        let any = (0..9_u8, 0..4_u8, 0..12_u8, 1..4_u8, 8..60_u8, 0..12_u8).prop_map(
+            |(mismatch, ambiguous, gap_open, gap_extend, dearest_gap, clip)| Scoring {
                 mismatch,
                 ambiguous,
                 gap_open,
                 gap_extend,
+                dearest_gap,
                 clip,
             },
         );
@@ -111,7 +112,7 @@ mod tests {
             let mut costs = Costs::default();
             (costs.mismatch, costs.ambiguous) = (scoring.mismatch.into(), scoring.ambiguous.into());
             (costs.gap_open, costs.gap_extend) = (scoring.gap_open.into(), scoring.gap_extend.into());
-            costs.clip = scoring.clip.into();
+            (costs.dearest_gap, costs.clip) = (scoring.dearest_gap.into(), scoring.clip.into());
 
             // One aligner serves all levels, after a larger job, so that stale cells would show.
             let mut aligner = BandedAligner::new(scoring);

@@ -9,7 +9,8 @@
 //! deleted(row, d)  = max(paired - open, deleted at (row, d - 1)) - extend          one step back
 //! ```
 //!
-//! No lane waits for another of its step, and a vector of cells takes about twenty operations. Gaps open
+//! A second pair of gap states opens at the dearest cost and extends for nothing.
+//! No lane waits for another of its step, and a vector of cells takes about thirty operations. Gaps open
 //! only after a pair, so an insertion never touches a deletion. The first and last rows earn the
 //! clip penalty as a bonus, which turns clipping into plain local alignment.
 
@@ -91,26 +92,29 @@ impl Matrix {
         // A score of zero is no better than a fresh start, so zero also serves for "no path".
         let mut best = [[zero; VECTORS]; 2];
         let mut peaks = [[zero; VECTORS]; 2];
-        let (mut inserted, mut deleted) = ([zero; VECTORS], [zero; VECTORS]);
+        let (mut inserted, mut deleted) = ([[zero; VECTORS]; 2], [[zero; VECTORS]; 2]);
+        let dearest = V::splat(simd, i16::from(scoring.dearest_gap));
         let rounds = self.rows + half;
         for (round, out) in self.paired.chunks_exact_mut(2 * half).take(rounds).enumerate() {
             let read = &self.read[rounds - 1 - round..][..half];
             let bonus = &self.bonus[rounds - 1 - round..][..half];
             let columns = &self.columns[round..][..half + 1];
             for parity in 0..2 {
-                if parity == 0 {
-                    for v in (0..VECTORS).rev() {
-                        let below = if v > 0 { deleted[v - 1] } else { zero };
-                        deleted[v] = if V::LEN == 16 {
-                            below.slide::<15>(deleted[v])
-                        } else {
-                            below.slide::<31>(deleted[v])
-                        };
-                    }
-                } else {
-                    for v in 0..VECTORS {
-                        let above = if v + 1 < VECTORS { inserted[v + 1] } else { zero };
-                        inserted[v] = inserted[v].slide::<1>(above);
+                for (inserted, deleted) in inserted.iter_mut().zip(&mut deleted) {
+                    if parity == 0 {
+                        for v in (0..VECTORS).rev() {
+                            let below = if v > 0 { deleted[v - 1] } else { zero };
+                            deleted[v] = if V::LEN == 16 {
+                                below.slide::<15>(deleted[v])
+                            } else {
+                                below.slide::<31>(deleted[v])
+                            };
+                        }
+                    } else {
+                        for v in 0..VECTORS {
+                            let above = if v + 1 < VECTORS { inserted[v + 1] } else { zero };
+                            inserted[v] = inserted[v].slide::<1>(above);
+                        }
                     }
                 }
                 for v in 0..VECTORS {
@@ -122,9 +126,12 @@ impl Matrix {
                     let paired = best[parity][v] + (score + V::from_slice(simd, &bonus[at..][..V::LEN]));
                     paired.store_slice(&mut out[parity * half + at..][..V::LEN]);
                     peaks[parity][v] = peaks[parity][v].max(paired);
-                    best[parity][v] = paired.max(zero).max(inserted[v].max(deleted[v]));
-                    inserted[v] = (paired - open).max(inserted[v] - extend);
-                    deleted[v] = (paired - open).max(deleted[v] - extend);
+                    let gapped = inserted[0][v].max(deleted[0][v]).max(inserted[1][v].max(deleted[1][v]));
+                    best[parity][v] = paired.max(zero).max(gapped);
+                    for gaps in [&mut inserted, &mut deleted] {
+                        gaps[0][v] = (paired - open).max(gaps[0][v] - extend);
+                        gaps[1][v] = (paired - dearest).max(gaps[1][v]);
+                    }
                 }
             }
         }

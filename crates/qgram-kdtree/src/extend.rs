@@ -7,7 +7,7 @@ use seqcore::Op;
 use crate::index::Genome;
 use crate::placement::{Locus, Placement, Standing};
 use crate::planes::unpack;
-use crate::scores::{NEAR, SCORING, SHORTEST_GAP};
+use crate::scores::{DEAREST_GAP, NEAR, SCORING, SHORTEST_GAP};
 use crate::screen::{needs_no_gap, promise};
 use crate::search::{Search, Workspace, best_first};
 
@@ -89,7 +89,9 @@ pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize)
     }
 
     // A gap that costs more than the placement has lost cannot improve it.
-    let affordable = (perfect - from.score - SHORTEST_GAP) / i32::from(SCORING.gap_extend);
+    let loss = perfect - from.score;
+    let affordable =
+        if loss > DEAREST_GAP { i32::MAX } else { (loss - SHORTEST_GAP) / i32::from(SCORING.gap_extend) };
     let reach = (affordable.max(0) as usize).min(if len <= 300 { 63 } else { Band::LONGEST_REACH });
     let (genome, diagonal) = (&work.index.genome, from.locus.diagonal as usize);
     let (contig, slack) =

@@ -16,6 +16,7 @@ pub(crate) const AMBIGUOUS_LOSS: i32 = 1 + SCORING.ambiguous as i32;
 pub(crate) const CLIP: i32 = SCORING.clip as i32;
 /// The cost of the cheapest gap.
 pub(crate) const SHORTEST_GAP: i32 = (SCORING.gap_open + SCORING.gap_extend) as i32;
+pub(crate) const DEAREST_GAP: i32 = SCORING.dearest_gap as i32;
 /// Placements this close to the best are its alternatives.
 pub(crate) const NEAR: i32 = 3 * MISMATCH_LOSS;
 /// The cost of placing two mates where they are no proper pair.

@@ -6,7 +6,7 @@
 use crate::index::Genome;
 use crate::placement::Placement;
 use crate::planes::{Block, low_bits};
-use crate::scores::{MISMATCH_LOSS, NEAR, SHORTEST_GAP};
+use crate::scores::{DEAREST_GAP, MISMATCH_LOSS, NEAR};
 use crate::search::Search;
 use crate::tiles::{SWEEP, TILE, occurrences};
 
@@ -14,7 +14,7 @@ use crate::tiles::{SWEEP, TILE, occurrences};
 #[inline(always)]
 pub(crate) fn needs_no_gap(search: &Search, genome: &Genome, placement: &Placement) -> bool {
     let (len, loss) = (search.query.len, search.perfect() - placement.score);
-    if loss >= SHORTEST_GAP + SWEEP as i32 / 2 || search.query.unknown > 0 {
+    if loss > DEAREST_GAP || search.query.unknown > 0 {
         return false;
     }
     let (strand, diagonal) =

@@ -77,6 +77,22 @@ fn an_indel_of_up_to_fifty_bases_is_not_clipped_away() {
 }
 
 #[test]
+fn a_long_indel_needs_only_twenty_four_bases_beyond_it() {
+    let genome = random_dna(8, 30_000);
+    let checked = Checked::new(&[&genome]);
+    for len in 18..=60 {
+        let (left, rest) = genome[len * 400..].split_at(60);
+        let deleted = [left, &rest[len..][..24]].concat();
+        let inserted = [left, &random_dna(200 + len as u64, len), &rest[..24]].concat();
+        for (read, op) in [(deleted, Op::Deletion), (inserted, Op::Insertion)] {
+            let found = checked.single(len, &strand(&read, len % 2 == 0));
+            let others: Vec<_> = found[0].cigar.iter().filter(|run| run.0 != Op::Match).collect();
+            assert_eq!(others, [(op, len)]);
+        }
+    }
+}
+
+#[test]
 fn short_reads_survive_three_substitutions_an_indel_or_a_breakpoint() {
     let genome = random_dna(4, 50_000);
     let checked = Checked::new(&[&genome]);
