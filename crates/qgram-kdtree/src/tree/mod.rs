@@ -1,13 +1,12 @@
 //! Read mapping by nearest neighbours in q-gram space: TreQ (Mahmud, 2014, chapter 5).
 
+mod options;
+
 use crate::Error;
 use crate::index::Genome;
 use crate::search::{Search, Workspace};
 
-/// The settings of the q-gram tree.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TreeOptions {}
+pub use options::TreeOptions;
 
 /// The tree over the windows of a genome.
 #[derive(Debug)]
@@ -18,7 +17,8 @@ pub(crate) struct WindowIndex {}
 pub(crate) struct TreeScratch {}
 
 impl WindowIndex {
-    pub(crate) fn build(_genome: &Genome, _options: &TreeOptions) -> Result<Self, Error> {
+    pub(crate) fn build(_genome: &Genome, options: &TreeOptions) -> Result<Self, Error> {
+        options.check()?;
         Ok(Self {})
     }
 }
