@@ -20,9 +20,9 @@ use crate::verify::place;
 /// second in any case. If its tolerant score too is below the third, inexact seeds are tried.
 const DIVERGENT: i32 = 80;
 const WEAK: i32 = 45;
-const UNEXPLAINED: i32 = 52;
+const UNEXPLAINED: i32 = 60;
 /// The hits of cores that are sieved. A longer read has rarer cores to choose from, so it needs no more.
-const SIEVED: usize = 2400;
+const SIEVED: usize = 4000;
 /// The most loci from the sieve, and the most known placements, that are ranked.
 const RANKED: usize = 16;
 /// Loci with this many more edits than the best are not ranked.
