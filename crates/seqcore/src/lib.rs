@@ -12,6 +12,7 @@
 mod aligned;
 mod alignment;
 mod cigar;
+mod contigs;
 pub mod dna;
 mod error;
 mod fastx;
@@ -31,6 +32,7 @@ mod write;
 pub use aligned::{AlignmentSource, Mate, Record};
 pub use alignment::{Alignment, Role};
 pub use cigar::{Cigar, Op};
+pub use contigs::Contigs;
 pub use error::Error;
 pub use hash::{hash_bytes, mix};
 pub use insert::{InsertModel, InsertTally, Orientation};

@@ -1,9 +1,10 @@
 use std::collections::HashMap;
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 
 use crate::fastx::FastxReader;
-use crate::input::{Input, excerpt};
+use crate::input::{Buffered, Input, excerpt};
 use crate::{Error, ReadBatch, dna, letters};
 
 /// The contigs of a genome or an assembly, end to end in one buffer.
@@ -23,7 +24,16 @@ impl Reference {
     /// A contig's name is its header up to the first white space. An empty record is an empty contig.
     /// Protein, repeated names and a file without any bases are refused.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let mut reader = FastxReader::new(Input::open(path.as_ref())?)?;
+        Self::read(Input::open(path.as_ref())?)
+    }
+
+    /// As [`open`](Self::open), from a stream that errors call `name`.
+    pub fn from_reader(name: &str, bytes: impl io::Read + Send + Sync + 'static) -> Result<Self, Error> {
+        Self::read(Input { name: name.into(), bytes: Buffered::new(bytes), is_pipe: true })
+    }
+
+    fn read(input: Input) -> Result<Self, Error> {
+        let mut reader = FastxReader::new(input)?;
         let (mut reference, mut records) = (Self::default(), ReadBatch::default());
         while reader.read_record(&mut records)? {
             let record = records.read(0);

@@ -1,9 +1,12 @@
+use std::io;
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use seqcore::{Reference, dna, mix};
 
+use super::letters::{Run, ambiguous_runs};
+use super::{SectionReader, SectionWriter};
 use crate::Error;
 use crate::memory::large_array;
 use crate::planes::Block;
@@ -22,6 +25,9 @@ pub(crate) struct Genome {
     bounds: Vec<u32>,
     /// For each stretch, the first contig that ends after its start.
     first_contigs: Vec<u32>,
+    pub(super) names: Vec<String>,
+    /// The letters that the blocks know only as ambiguous, but for N.
+    pub(super) runs: Vec<Run>,
 }
 
 impl Genome {
@@ -42,10 +48,52 @@ impl Genome {
 
         let ends = (0..reference.contig_count()).map(|contig| reference.span(contig).end);
         let bounds: Vec<u32> = [0].into_iter().chain(ends).map(|end| (MARGIN + end) as u32).collect();
+        let names = (0..reference.contig_count()).map(|contig| reference.name(contig).into()).collect();
+        let runs = ambiguous_runs(bases, &blocks[MARGIN / 64..], MARGIN);
+        Ok(Self::from_parts(blocks, bounds, names, runs))
+    }
+
+    fn from_parts(blocks: Vec<Block>, bounds: Vec<u32>, names: Vec<String>, runs: Vec<Run>) -> Self {
         let first_contigs = (0..blocks.len() * 64 / STRETCH + 2)
             .map(|stretch| bounds[1..].partition_point(|&end| end as usize <= stretch * STRETCH) as u32)
             .collect();
-        Ok(Self { blocks, bounds, first_contigs })
+        Self { blocks, bounds, first_contigs, names, runs }
+    }
+
+    pub(super) fn write(&self, writer: &mut SectionWriter<'_>) -> io::Result<()> {
+        writer.array(&self.bounds)?;
+        writer.array(&self.names.iter().map(|name| name.len() as u64).collect::<Vec<_>>())?;
+        writer.array(self.names.concat().as_bytes())?;
+        writer.array(&self.runs)?;
+        writer.array(
+            &self.blocks.iter().map(|block| [block.low, block.high, block.unknown]).collect::<Vec<_>>(),
+        )
+    }
+
+    pub(super) fn read(reader: &mut SectionReader) -> Result<Self, Error> {
+        const MISFIT: &str = "the parts of its genome do not fit together";
+        let bounds: Vec<u32> = reader.array()?;
+        reader.require(bounds.first() == Some(&(MARGIN as u32)) && bounds.is_sorted(), MISFIT)?;
+        let end = bounds[bounds.len() - 1] as usize;
+
+        let (name_lens, text): (Vec<u64>, Vec<u8>) = (reader.array()?, reader.array()?);
+        let mut text = text.as_slice();
+        let name =
+            |&len: &u64| Some(str::from_utf8(text.split_off(..usize::try_from(len).ok()?)?).ok()?.into());
+        let names: Option<Vec<String>> = name_lens.iter().map(name).collect();
+        let names =
+            names.filter(|names| names.len() + 1 == bounds.len()).ok_or_else(|| reader.damaged(MISFIT))?;
+
+        let runs: Vec<Run> = reader.array()?;
+        let is_letter =
+            |letter| u8::try_from(letter).is_ok_and(|letter| dna::normalise(letter) == Some(letter));
+        let in_order = runs.iter().flat_map(|run| &run[..2]).is_sorted();
+        reader.require(in_order && runs.iter().all(|run| is_letter(run[2])), MISFIT)?;
+
+        let blocks: Vec<[u64; 3]> = reader.array()?;
+        reader.require(end - MARGIN <= MOST_BASES && blocks.len() == (end + MARGIN).div_ceil(64), MISFIT)?;
+        let blocks = blocks.into_iter().map(|[low, high, unknown]| Block { low, high, unknown }).collect();
+        Ok(Self::from_parts(blocks, bounds, names, runs))
     }
 
     /// The positions of all contigs.

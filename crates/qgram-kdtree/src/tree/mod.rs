@@ -1,6 +1,7 @@
 //! Read mapping by nearest neighbours in q-gram space: TreQ (Mahmud, 2014, chapter 5).
 
 mod options;
+mod store;
 
 use crate::Error;
 use crate::index::Genome;
