@@ -1,6 +1,6 @@
 use std::io;
 
-/// Why sequences or alignments could not be read.
+/// Why sequences or alignments could not be read or encoded.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -133,7 +133,7 @@ fn append(
     if record.bases.len() > longest {
         return Err(format!(
             "the read has {} bases, and this mapper takes at most {longest}; \
-             align the reads with a long-read aligner such as minimap2, and give the alignments instead",
+             align long reads with minimap2, and go on from its alignments",
             record.bases.len()
         ));
     }

@@ -1,0 +1,31 @@
+//! Compresses whole BGZF blocks (SAM specification, section 4.1).
+
+use libdeflater::{CompressionLvl, Compressor, crc32};
+
+use crate::Error;
+
+pub(super) const END_MARKER: &[u8] =
+    b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
+/// The bytes of a header that come before the block's length.
+const FIXED_LEN: usize = 16;
+const TRAILER_LEN: usize = 8;
+/// Even content that does not compress then fits a block.
+const CONTENT_LEN: usize = 0xff00;
+
+pub(super) fn compress(content: &[u8]) -> Result<Vec<u8>, Error> {
+    // Any higher level costs more than mapping does, and unsorted BAM is soon rewritten.
+    let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());
+    let mut deflated = vec![0; (1 << 16) - FIXED_LEN - 2 - TRAILER_LEN];
+    let mut out = Vec::with_capacity(content.len() / 2);
+    for part in content.chunks(CONTENT_LEN) {
+        let len = compressor
+            .deflate_compress(part, &mut deflated)
+            .map_err(|error| Error::invalid("BAM output", error.to_string()))?;
+        out.extend_from_slice(&END_MARKER[..FIXED_LEN]);
+        out.extend(((FIXED_LEN + 2 + len + TRAILER_LEN - 1) as u16).to_le_bytes());
+        out.extend_from_slice(&deflated[..len]);
+        out.extend(crc32(part).to_le_bytes());
+        out.extend((part.len() as u32).to_le_bytes());
+    }
+    Ok(out)
+}

@@ -1,0 +1,65 @@
+//! The header's text, and the rules for contigs (SAM specification, sections 1.2.1 and 1.3).
+
+use super::EncoderOptions;
+use crate::input::excerpt;
+use crate::{Contigs, Error};
+
+const FORBIDDEN: &str = "\\,\"'`()[]{}<>";
+
+/// Checks each contig, and counts the listed ones before it.
+pub(super) fn number_contigs(contigs: &dyn Contigs) -> Result<Vec<i32>, Error> {
+    let mut listed = 0;
+    let number = |contig| {
+        let (name, len) = (contigs.name(contig), contigs.contig_len(contig));
+        if len > 0 {
+            check(name, len)
+                .map_err(|cause| Error::invalid(format!("contig '{}'", excerpt(name.as_bytes())), cause))?;
+        }
+        let number = listed;
+        listed += i32::from(len > 0);
+        Ok(number)
+    };
+    (0..contigs.contig_count()).map(number).collect()
+}
+
+fn check(name: &str, len: usize) -> Result<(), String> {
+    if let Some(letter) =
+        name.chars().find(|&letter| !letter.is_ascii_graphic() || FORBIDDEN.contains(letter))
+    {
+        return Err(format!("SAM and BAM forbid {letter:?} in a contig's name; rename it in the reference"));
+    }
+    if name.is_empty() || name.starts_with(['*', '=']) {
+        return Err(
+            "SAM and BAM need a name that does not start with * or =; rename it in the reference".into()
+        );
+    }
+    if len > i32::MAX as usize {
+        return Err(format!("it has {len} bases, and SAM and BAM hold at most {}; split it", i32::MAX));
+    }
+    Ok(())
+}
+
+/// The names and lengths in the header, which cannot hold a length of zero.
+pub(super) fn listed(contigs: &dyn Contigs) -> impl Iterator<Item = (&str, usize)> {
+    let all = (0..contigs.contig_count()).map(|contig| (contigs.name(contig), contigs.contig_len(contig)));
+    all.filter(|&(_, len)| len > 0)
+}
+
+pub(super) fn text(contigs: &dyn Contigs, options: &EncoderOptions) -> String {
+    let mut text = String::from("@HD\tVN:1.6\tSO:unsorted\tGO:query\n");
+    text.extend(listed(contigs).map(|(name, len)| format!("@SQ\tSN:{name}\tLN:{len}\n")));
+    if let Some(group) = &options.read_group {
+        text.extend([&group.line, "\n"]);
+    }
+    let EncoderOptions { program, version, command_line, .. } = options;
+    if !program.is_empty() {
+        text.push_str("@PG");
+        for (tag, value) in [("ID", program), ("PN", program), ("VN", version), ("CL", command_line)] {
+            if !value.is_empty() {
+                text.extend(["\t", tag, ":", &value.replace('\t', r"\t").replace(char::is_control, " ")]);
+            }
+        }
+        text.push('\n');
+    }
+    text
+}
