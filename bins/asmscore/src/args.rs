@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use assembly_likelihood::Options;
-use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use frontend::Common;
+use clap::{ArgGroup, Args, Parser, Subcommand};
+use frontend::{Common, ReadFlags};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,17 +65,8 @@ pub(crate) struct ReadArgs {
     /// Reads already aligned to the assembly: SAM, BAM or CRAM, in any order
     #[arg(long, value_name = "FILE")]
     pub(crate) bam: Vec<PathBuf>,
-    /// The offset of FASTQ qualities [default: told from the reads]
-    #[arg(long, value_name = "OFFSET")]
-    pub(crate) phred: Option<Phred>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Phred {
-    #[value(name = "33")]
-    Offset33,
-    #[value(name = "64")]
-    Offset64,
+    #[command(flatten)]
+    pub(crate) flags: ReadFlags,
 }
 
 #[derive(Args)]

@@ -6,9 +6,9 @@ use anyhow::{Context, Result};
 use assembly_likelihood::{Error, Evidence};
 use frontend::{Common, usage_error};
 use qgram_kdtree::{MapperOptions, ReadMapper};
-use seqcore::{AlignmentSource, QualityOffset, ReadSource, Reference};
+use seqcore::{AlignmentSource, Reference};
 
-use crate::args::{Phred, ReadArgs};
+use crate::args::ReadArgs;
 
 impl ReadArgs {
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -63,17 +63,11 @@ impl ReadArgs {
         options.tolerant = false;
         let mapper = ReadMapper::new(assembly, &options)?;
         for (first, second) in files {
-            let (name, reads) = match second {
-                Some(second) => {
-                    (format!("{} + {}", shown(first), shown(second)), ReadSource::open_pair(first, second)?)
-                }
-                None => (shown(first), ReadSource::open(first)?),
+            let name = match second {
+                Some(second) => format!("{} + {}", shown(first), shown(second)),
+                None => shown(first),
             };
-            let reads = match self.phred {
-                Some(Phred::Offset33) => reads.with_quality_offset(QualityOffset::Phred33),
-                Some(Phred::Offset64) => reads.with_quality_offset(QualityOffset::Phred64),
-                None => reads,
-            };
+            let reads = self.flags.open(first, second.map(PathBuf::as_path))?;
             let progress = common.progress(&format!("Mapping {name}"), "reads", None);
             evidence.add_reads(&name, reads, &mapper, &|reads| progress.advance(reads))?;
         }

@@ -24,6 +24,7 @@ mod numbers;
 mod output_file;
 mod output_folder;
 mod progress;
+mod reads;
 mod svg;
 
 pub use bigwig::write_bigwig;
@@ -34,4 +35,5 @@ pub use numbers::{counted, grouped};
 pub use output_file::OutputFile;
 pub use output_folder::OutputFolder;
 pub use progress::Progress;
+pub use reads::ReadFlags;
 pub use svg::{Figure, Scale, Shape};

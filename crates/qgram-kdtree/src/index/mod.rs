@@ -46,6 +46,9 @@ impl Index {
     /// Builds what `options.mode` needs and the index lacks, having freed what that mode does not use.
     pub(crate) fn complete_for(&mut self, options: &MapperOptions) -> Result<(), Error> {
         let wants_tree = options.mode == Mode::Tree;
+        if wants_tree {
+            options.tree.check()?;
+        }
         self.tree.take_if(|tree| !wants_tree || !tree.fits(&options.tree));
         if self.has_seeds == wants_tree {
             self.table = if wants_tree { empty_table()? } else { build::build_table(&self.genome) };

@@ -1,0 +1,36 @@
+use std::path::Path;
+
+use anyhow::Result;
+use seqcore::{QualityOffset, ReadSource};
+
+/// The flags of every tool that takes reads.
+#[derive(Clone, Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct ReadFlags {
+    /// The offset of FASTQ qualities [default: told from the reads]
+    #[arg(long, value_name = "OFFSET")]
+    phred: Option<Phred>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Phred {
+    #[value(name = "33")]
+    Offset33,
+    #[value(name = "64")]
+    Offset64,
+}
+
+impl ReadFlags {
+    /// Opens two mate files, or one of single or interleaved reads.
+    pub fn open(&self, first: &Path, second: Option<&Path>) -> Result<ReadSource> {
+        let reads = match second {
+            Some(second) => ReadSource::open_pair(first, second)?,
+            None => ReadSource::open(first)?,
+        };
+        Ok(match self.phred {
+            Some(Phred::Offset33) => reads.with_quality_offset(QualityOffset::Phred33),
+            Some(Phred::Offset64) => reads.with_quality_offset(QualityOffset::Phred64),
+            None => reads,
+        })
+    }
+}
