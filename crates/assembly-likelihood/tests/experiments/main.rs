@@ -3,5 +3,6 @@
 mod clark;
 mod honest;
 mod planted;
+mod shredded;
 mod spliced;
 mod support;
