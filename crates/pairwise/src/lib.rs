@@ -17,10 +17,12 @@
 
 mod aligner;
 mod band;
+mod edit;
 mod fill;
 mod scoring;
 mod trace;
 
 pub use aligner::{BandedAligner, LocalAlignment};
 pub use band::Band;
+pub use edit::{EditMatch, EditPattern};
 pub use scoring::Scoring;

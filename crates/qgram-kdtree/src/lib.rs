@@ -46,4 +46,4 @@ pub use error::Error;
 pub use index::Index;
 pub use mapper::ReadMapper;
 pub use options::{MapperOptions, Mode};
-pub use tree::TreeOptions;
+pub use tree::{Neighbour, QgramTree, TreeOptions};

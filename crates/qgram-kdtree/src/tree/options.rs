@@ -20,7 +20,8 @@ pub struct TreeOptions {
     pub stride: usize,
     /// The lowest levels of the tree that are not stored, τ: 0 to 12. A bucket holds 2^τ windows.
     pub bucket_levels: usize,
-    /// The most buckets that are scanned in the search for one read, β: at least 1.
+    /// The most buckets that are scanned in the search for one read, β, or 0 for a number that grows
+    /// with the square root of the reference.
     pub budget: usize,
     /// The most neighbours that one step of that search verifies, k: at least 1.
     pub neighbours: usize,
@@ -36,9 +37,9 @@ impl Default for TreeOptions {
             q: 3,
             window: 100,
             short_window: 30,
-            stride: 3,
-            bucket_levels: 6,
-            budget: 4000,
+            stride: 4,
+            bucket_levels: 8,
+            budget: 0,
             neighbours: 200,
             slack: 14,
             max_edit_percent: 40,
@@ -47,6 +48,22 @@ impl Default for TreeOptions {
 }
 
 impl TreeOptions {
+    /// The window of each tree. A short one that is not shorter adds nothing.
+    pub(super) fn windows(&self) -> impl Iterator<Item = usize> {
+        let short = (1..self.window).contains(&self.short_window).then_some(self.short_window);
+        [self.window].into_iter().chain(short)
+    }
+
+    /// The buckets that hold so many windows.
+    pub(super) fn buckets_of(&self, windows: usize) -> usize {
+        windows.div_ceil(1 << self.bucket_levels)
+    }
+
+    /// The buckets that a read may scan in a tree of so many windows.
+    pub(super) fn budget_for(&self, windows: usize) -> usize {
+        if self.budget > 0 { self.budget } else { self.buckets_of(100 * windows.max(1 << 16).isqrt()) }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let within = |name, value, allowed: RangeInclusive<usize>| {
             let (least, most) = (*allowed.start(), *allowed.end());
@@ -59,7 +76,6 @@ impl TreeOptions {
         }
         within("stride", self.stride, 1..=64)?;
         within("bucket levels", self.bucket_levels, 0..=12)?;
-        within("budget", self.budget, 1..=usize::MAX)?;
         within("neighbours", self.neighbours, 1..=usize::MAX)?;
         within("slack", self.slack, 0..=500)?;
         within("maximum edit percentage", self.max_edit_percent, 0..=100)
