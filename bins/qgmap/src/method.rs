@@ -47,7 +47,7 @@ struct TreeArgs {
     /// A bucket holds two to this power of windows
     #[arg(long, value_name = "N", default_value_t = TreeOptions::default().bucket_levels)]
     bucket_levels: usize,
-    /// The most buckets to scan for one read
+    /// The most buckets to scan for one read; 0 chooses by the size of the reference
     #[arg(long, value_name = "N", default_value_t = TreeOptions::default().budget)]
     budget: usize,
     /// The most neighbours to verify in one step of the search

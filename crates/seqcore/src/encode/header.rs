@@ -63,3 +63,17 @@ pub(super) fn text(contigs: &dyn Contigs, options: &EncoderOptions) -> String {
     }
     text
 }
+
+#[cfg(test)]
+mod tests {
+    use super::check;
+
+    #[test]
+    fn contigs_follow_the_specification() {
+        assert!(check("HLA-A*01:01|x=1", (1 << 31) - 1).is_ok());
+        assert!(check("chr1", 1 << 31).is_err_and(|cause| cause.contains("split it")));
+        for name in ["", "*a", "=a", "a(1)", "é"] {
+            assert!(check(name, 1).is_err(), "{name}");
+        }
+    }
+}
