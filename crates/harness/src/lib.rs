@@ -8,6 +8,9 @@
 //! assert_eq!(score, Some(20 - 7));
 //! ```
 
+mod levels;
 pub mod slow_ale;
 pub mod slow_align;
+pub mod slow_edit;
+pub mod slow_qgram;
 pub mod strategies;

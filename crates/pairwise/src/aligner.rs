@@ -60,23 +60,12 @@ impl BandedAligner {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::Simd;
     use harness::slow_align::Costs;
     use harness::strategies::{awkward_dna, edited, edits, seeded};
     use proptest::prelude::*;
     use seqcore::dna;
 
     use super::*;
-
-    /// Every instruction set that this CPU offers.
-    fn levels() -> Vec<Level> {
-        let best = Level::new();
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        let lower = [best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)];
-        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-        let lower = [None];
-        [Level::baseline(), best].into_iter().chain(lower.into_iter().flatten()).collect()
-    }
 
     fn codes(letters: &[u8]) -> Vec<u8> {
         letters.iter().copied().map(dna::code).collect()
@@ -123,7 +112,7 @@ mod tests {
             if let Some(found) = &found {
                 prop_assert_eq!(costs.score(&read, &target, found.target_start, &found.cigar), Ok(found.score));
             }
-            for level in levels() {
+            for level in harness::simd_levels!() {
                 aligner.level = level;
                 prop_assert_eq!(&aligner.align(&codes(&read), &codes(&target), band), &found);
             }

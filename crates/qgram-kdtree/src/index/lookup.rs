@@ -131,7 +131,7 @@ fn scan<S: Simd>(simd: S, lookup: &mut Lookup, table: &SeedTable) {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch};
+    use fearless_simd::dispatch;
     use harness::strategies::{awkward_dna, seeded};
     use proptest::prelude::*;
     use seqcore::{Reference, dna};
@@ -139,16 +139,6 @@ mod tests {
     use super::*;
     use crate::index::{FLANK, Index, STRIDE};
     use crate::query::Query;
-
-    /// Every instruction set that this CPU offers.
-    fn levels() -> Vec<Level> {
-        let best = Level::new();
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        let lower = [best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)];
-        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-        let lower = [None];
-        [Level::baseline(), best].into_iter().chain(lower.into_iter().flatten()).collect()
-    }
 
     proptest! {
         #![proptest_config(seeded(40))]
@@ -160,7 +150,7 @@ mod tests {
             let reference = Reference::from_contigs([("c", &bases)]).unwrap();
             let Index { genome, table, .. } = Index::new(&reference, &Default::default()).unwrap();
             let (len, first) = (table.shape.len(), genome.extent().start);
-            for (word, level) in unit.windows(len).zip(levels().into_iter().cycle()) {
+            for (word, level) in unit.windows(len).zip(harness::simd_levels!().into_iter().cycle()) {
                 let (mut query, mut lookups) = (Query::default(), Lookups::default());
                 let answers: Vec<_> = dispatch!(level, simd => {
                     query.load(simd, word);

@@ -32,7 +32,7 @@ pub struct Neighbour {
 ///
 /// let contig = b"TTGACCGATTACAGGCTCATTTTGCAACGTCAGTCAAGCTTGGCACTGGCCGTCGTTTTACAACG";
 /// let mut options = TreeOptions::default();
-/// options.window = 20;
+/// (options.window, options.stride) = (20, 3);
 /// let tree = QgramTree::new(&Reference::from_contigs([("contig", contig)])?, &options)?;
 ///
 /// // One substitution takes three 3-grams away, and brings three others.
@@ -44,7 +44,7 @@ pub struct Neighbour {
 pub struct QgramTree {
     genome: Genome,
     tree: KdTree,
-    pub(super) level: Level,
+    level: Level,
 }
 
 impl QgramTree {
@@ -75,5 +75,63 @@ impl QgramTree {
             })
         };
         walk.hits.iter().filter_map(locate).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use harness::slow_qgram::ranked_windows;
+    use harness::strategies::{awkward_dna, dna, edited, edits, seeded};
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn tree_of(contigs: &[Vec<u8>], options: &TreeOptions) -> QgramTree {
+        let named = contigs.iter().enumerate().map(|(number, bases)| (number.to_string(), bases));
+        QgramTree::new(&Reference::from_contigs(named).unwrap(), options).unwrap()
+    }
+
+    fn triples(found: &[Neighbour]) -> Vec<(usize, usize, usize)> {
+        found.iter().map(|near| (near.distance, near.contig, near.start)).collect()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(96))]
+
+        #[test]
+        fn an_unlimited_search_is_exact_with_every_instruction_set(
+            contigs in prop::collection::vec(prop_oneof![awkward_dna(1..500), dna(1..900)], 1..4),
+            (q, window, stride, bucket_levels) in (2..=4_usize, 16..=128_usize, 1..5_usize, 0..8_usize),
+            edits in edits(0..3, 4),
+            k in prop_oneof![0..3_usize, 0..100_usize, Just(usize::MAX)],
+        ) {
+            let options = TreeOptions { q, window, stride, bucket_levels, ..TreeOptions::default() };
+            let mut tree = tree_of(&contigs, &options);
+            let query = edited(&contigs[0][contigs[0].len() / 3..], &edits);
+            let all = ranked_windows(&contigs, &query[..window.min(query.len())], q, window, stride);
+            for level in harness::simd_levels!() {
+                tree.level = level;
+                prop_assert_eq!(&triples(&tree.nearest(&query, k, usize::MAX)), &all[..k.min(all.len())]);
+            }
+            let limited = triples(&tree.nearest(&query, usize::MAX, 2));
+            prop_assert!(limited.len() <= 2 << bucket_levels && limited.is_empty() == all.is_empty());
+            prop_assert!(limited.iter().all(|found| all.contains(found)));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(4))]
+
+        #[test]
+        fn the_first_few_buckets_hold_a_window_with_one_substitution(contig in dna(40_000..40_001)) {
+            let options = TreeOptions { bucket_levels: 4, ..TreeOptions::default() };
+            let tree = tree_of(std::slice::from_ref(&contig), &options);
+            let found = (0..100).map(|number| 100 * options.stride * number / 2).filter(|&start| {
+                let mut query = contig[start..start + 100].to_vec();
+                query[50] = seqcore::dna::complement(query[50]);
+                tree.nearest(&query, 1, 10)[0].start == start
+            });
+            prop_assert!(found.count() >= 95);
+        }
     }
 }

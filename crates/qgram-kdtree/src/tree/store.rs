@@ -60,3 +60,57 @@ fn read_tree(
     reader.require(rows.len() == expected, "the tree's counts do not fit its windows")?;
     Ok(KdTree { q: options.q, window, shape, nodes, starts, rows })
 }
+
+#[cfg(test)]
+mod tests {
+    use seqcore::{Reference, dna, mix};
+
+    use super::*;
+    use crate::{Index, MapperOptions, Mode};
+
+    fn index() -> Index {
+        let bases: Vec<u8> = (0..100_000).map(|at| dna::BASES[mix(at) as usize % 4]).collect();
+        let options = MapperOptions { mode: Mode::Tree, ..MapperOptions::default() };
+        Index::new(&Reference::from_contigs([("contig", bases)]).unwrap(), &options).unwrap()
+    }
+
+    fn bytes(index: &Index) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        index.save(&mut bytes).unwrap();
+        bytes
+    }
+
+    fn reloaded(index: &Index) -> Result<Index, Error> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes(index)).unwrap();
+        Index::load(&file)
+    }
+
+    #[test]
+    fn the_tree_is_the_same_on_any_number_of_threads_and_once_loaded() {
+        let on =
+            |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(index);
+        let loaded = reloaded(&on(3)).unwrap();
+        assert!(bytes(&on(1)) == bytes(&loaded));
+        let tree = loaded.tree.unwrap();
+        assert!(tree.fits(&TreeOptions { budget: 7, ..TreeOptions::default() }));
+        assert!(!tree.fits(&TreeOptions { stride: 7, ..TreeOptions::default() }));
+    }
+
+    #[test]
+    fn an_inconsistent_tree_is_refused_though_its_checksums_hold() {
+        let faults: [fn(&mut WindowIndex); 6] = [
+            |index| index.options.q = 9,
+            |index| index.options.bucket_levels = 3,
+            |index| index.trees[0].starts[5] = 0,
+            |index| index.trees[1].starts[5] = u32::MAX,
+            |index| index.trees[0].nodes.truncate(1),
+            |index| index.trees[1].rows.truncate(1),
+        ];
+        for fault in faults {
+            let mut index = index();
+            fault(index.tree.as_mut().unwrap());
+            assert!(reloaded(&index).is_err());
+        }
+    }
+}

@@ -6,3 +6,4 @@ mod pairs;
 mod repeats;
 mod splits;
 mod support;
+mod tree;
