@@ -1,79 +1,29 @@
-//! Maps reads and prints minimal SAM, as `bwa mem -a` would: no qualities, no mate positions.
-//!
-//! `cargo run --release --example map_to_sam -- ref.fa reads_1.fq [reads_2.fq] > out.sam`
+//! Maps reads and prints SAM, as `qgmap map ref.fa reads_1.fq [reads_2.fq]` does.
 
 use std::error::Error;
 use std::io::{self, Write};
 
 use qgram_kdtree::{MapperOptions, ReadMapper};
-use seqcore::{Alignment, Mappings, Read, ReadBatch, ReadSource, Reference, Role, dna, map_reads};
+use seqcore::{AlignmentEncoder, EncoderOptions, ReadSource, Reference, map_reads};
 
-type Failure = Box<dyn Error + Send + Sync>;
-
-fn main() -> Result<(), Failure> {
+fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let (reference, reads) = match arguments.as_slice() {
         [reference, reads] => (reference, ReadSource::open(reads)?),
         [reference, first, second] => (reference, ReadSource::open_pair(first, second)?),
         _ => return Err("usage: map_to_sam ref.fa reads_1.fq [reads_2.fq]".into()),
     };
-    let reference = Reference::open(reference)?;
-    let mapper = ReadMapper::new(&reference, &MapperOptions::default())?;
+    let mut options = MapperOptions::default();
+    options.split_reads = true;
+    let mapper = ReadMapper::new(&Reference::open(reference)?, &options)?;
+    let encoder = AlignmentEncoder::new(mapper.index(), &EncoderOptions::default())?;
 
     let mut out = io::stdout();
-    for contig in 0..reference.contig_count() {
-        writeln!(out, "@SQ\tSN:{}\tLN:{}", reference.name(contig), reference.bases(contig).len())?;
-    }
+    out.write_all(encoder.header())?;
     map_reads(
         &mapper,
         reads,
-        |batch, mappings| Ok(format_batch(&reference, batch, mappings)?),
-        |text| Ok(out.write_all(&text)?),
+        |batch, mappings| Ok(encoder.encode(batch, mappings)?),
+        |records| Ok(out.write_all(&records)?),
     )
-}
-
-fn format_batch(reference: &Reference, batch: &ReadBatch, mappings: &Mappings) -> io::Result<Vec<u8>> {
-    let mut text = Vec::new();
-    for fragment in batch.fragments() {
-        let mate_flags = if fragment.second.is_some() { [0x41, 0x81] } else { [0, 0] };
-        for (mate, read) in [Some(fragment.first), fragment.second].into_iter().flatten().enumerate() {
-            format_read(
-                &mut text,
-                reference,
-                read,
-                mate_flags[mate],
-                mappings.of_read(fragment.index + mate),
-            )?;
-        }
-    }
-    Ok(text)
-}
-
-fn format_read(
-    text: &mut Vec<u8>,
-    reference: &Reference,
-    read: Read<'_>,
-    flags: u16,
-    alignments: &[Alignment],
-) -> io::Result<()> {
-    let name = String::from_utf8_lossy(read.name);
-    if alignments.is_empty() {
-        writeln!(text, "{name}\t{}\t*\t0\t0\t*\t*\t0\t0\t*\t*", flags | 0x4)?;
-    }
-    for found in alignments {
-        let secondary = found.role == Role::Secondary;
-        let flags = flags
-            | u16::from(found.proper_pair) << 1
-            | u16::from(found.reverse) << 4
-            | u16::from(secondary) << 8;
-        let (contig, position) = (reference.name(found.contig), found.start + 1);
-        write!(text, "{name}\t{flags}\t{contig}\t{position}\t{}\t{}\t*\t0\t0\t", found.mapq, found.cigar)?;
-        match (secondary, found.reverse) {
-            (true, _) => text.push(b'*'),
-            (false, true) => dna::extend_reverse_complement(text, read.bases),
-            (false, false) => text.extend_from_slice(read.bases),
-        }
-        writeln!(text, "\t*\tAS:i:{}", found.score)?;
-    }
-    Ok(())
 }

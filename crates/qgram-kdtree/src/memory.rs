@@ -1,5 +1,7 @@
 //! Hints to the memory system. Mapping is a stream of random reads from arrays far larger than any cache.
 
+use bytemuck::Pod;
+
 /// Starts to load `items[at]` into the cache. An index out of range is harmless.
 #[inline(always)]
 #[allow(unsafe_code)]
@@ -14,22 +16,35 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     let _ = address;
 }
 
-/// `len` copies of `zero`, on huge pages where the system grants them, so that a cache miss does not
-/// bring a page-table walk with it.
-#[allow(unsafe_code)]
+/// `len` copies of `zero`, on huge pages.
 pub(crate) fn large_array<T: Clone>(zero: T, len: usize) -> Vec<T> {
-    let mut items = Vec::<T>::with_capacity(len);
+    let mut items = Vec::with_capacity(len);
+    ask_for_huge_pages(&mut items);
+    items.resize(len, zero);
+    items
+}
+
+/// Zeros on huge pages that are not yet touched, so that the threads that fill them share the page faults.
+pub(crate) fn untouched_array<T: Pod>(len: usize) -> Option<Vec<T>> {
+    let mut items = bytemuck::try_zeroed_vec(len).ok()?;
+    ask_for_huge_pages(&mut items);
+    Some(items)
+}
+
+/// Where the system grants them, a cache miss no longer brings a page-table walk with it.
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let start = items.as_mut_ptr().cast::<u8>();
         let skipped = start.align_offset(HUGE_PAGE);
-        let bytes = (len * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        let bytes = (items.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
         if bytes > 0 {
             // SAFETY: the range lies inside the vector's allocation, and this advice leaves contents alone.
             unsafe { libc::madvise(start.wrapping_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
         }
     }
-    items.resize(len, zero);
-    items
+    #[cfg(not(target_os = "linux"))]
+    let _ = items;
 }

@@ -8,6 +8,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use crate::Error;
+use crate::memory::untouched_array;
 
 const CUT_SHORT: &str = "it is cut short";
 /// One task fills about this much, so that two threads seldom wait for the same huge page.
@@ -137,22 +138,4 @@ fn read_at(file: &File, bytes: &mut [u8], at: u64) -> io::Result<()> {
 #[cfg(not(unix))]
 fn read_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
-}
-
-/// Zeros on huge pages that are not yet touched, so that the threads that fill them share the page faults.
-#[allow(unsafe_code)]
-fn untouched_array<T: Pod>(len: usize) -> Option<Vec<T>> {
-    let mut items = bytemuck::try_zeroed_vec(len).ok()?;
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut items);
-        let skipped = bytes.as_ptr().align_offset(HUGE_PAGE);
-        if let Some(rest) = bytes.get_mut(skipped..).filter(|rest| rest.len() >= HUGE_PAGE) {
-            let len = rest.len() / HUGE_PAGE * HUGE_PAGE;
-            // SAFETY: the range lies inside the vector, and this advice leaves contents alone.
-            unsafe { libc::madvise(rest.as_mut_ptr().cast(), len, libc::MADV_HUGEPAGE) };
-        }
-    }
-    Some(items)
 }

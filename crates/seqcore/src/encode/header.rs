@@ -4,8 +4,6 @@ use super::EncoderOptions;
 use crate::input::excerpt;
 use crate::{Contigs, Error};
 
-const FORBIDDEN: &str = "\\,\"'`()[]{}<>";
-
 /// Checks each contig, and counts the listed ones before it.
 pub(super) fn number_contigs(contigs: &dyn Contigs) -> Result<Vec<i32>, Error> {
     let mut listed = 0;
@@ -22,16 +20,14 @@ pub(super) fn number_contigs(contigs: &dyn Contigs) -> Result<Vec<i32>, Error> {
     (0..contigs.contig_count()).map(number).collect()
 }
 
+/// The specification also forbids brackets, quotes and commas. Assemblers write them all the same and
+/// samtools reads them, and a changed name would no longer match its FASTA file, so they are kept.
 fn check(name: &str, len: usize) -> Result<(), String> {
-    if let Some(letter) =
-        name.chars().find(|&letter| !letter.is_ascii_graphic() || FORBIDDEN.contains(letter))
-    {
+    if let Some(letter) = name.chars().find(|&letter| letter.is_control() || letter == ' ') {
         return Err(format!("SAM and BAM forbid {letter:?} in a contig's name; rename it in the reference"));
     }
-    if name.is_empty() || name.starts_with(['*', '=']) {
-        return Err(
-            "SAM and BAM need a name that does not start with * or =; rename it in the reference".into()
-        );
+    if ["", "*", "="].contains(&name) {
+        return Err("SAM and BAM give this name another meaning; rename it in the reference".into());
     }
     if len > i32::MAX as usize {
         return Err(format!("it has {len} bases, and SAM and BAM hold at most {}; split it", i32::MAX));
@@ -69,10 +65,10 @@ mod tests {
     use super::check;
 
     #[test]
-    fn contigs_follow_the_specification() {
-        assert!(check("HLA-A*01:01|x=1", (1 << 31) - 1).is_ok());
+    fn only_contigs_that_sam_cannot_hold_are_refused() {
+        assert!(check("HLA-A*01:01|x=(1),é", (1 << 31) - 1).is_ok());
         assert!(check("chr1", 1 << 31).is_err_and(|cause| cause.contains("split it")));
-        for name in ["", "*a", "=a", "a(1)", "é"] {
+        for name in ["", "*", "=", "a\tb"] {
             assert!(check(name, 1).is_err(), "{name}");
         }
     }
