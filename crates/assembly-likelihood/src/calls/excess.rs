@@ -65,8 +65,11 @@ fn between_edges(scene: &Scene<'_>, junctions: &Junctions<'_>, left: &Junction) 
     let span = left.from.at..right.from.at;
     let is_one_repeat = !junctions.within(span.start + scene.shape.len..span.end, Side::Left).any(is_edge);
     let votes = left.from.votes.pooled(right.from.votes);
-    (is_one_repeat && junctions.leads_to_a_loose_end(right) && scene.depth_ratio(&span) >= 0.9).then(|| {
-        Finding {
+    (is_one_repeat
+        && scene.joins_its_flanks(&span)
+        && junctions.leads_to_a_loose_end(right)
+        && scene.depth_ratio(&span) >= 0.9)
+        .then(|| Finding {
             sign: Sign::Edges,
             kind: ErrorKind::CollapsedRepeat,
             confidence: votes.confidence_in_some(),
@@ -78,8 +81,7 @@ fn between_edges(scene: &Scene<'_>, junctions: &Junctions<'_>, left: &Junction) 
                 scene.coverage.mean_depth(span.clone())
             ),
             span,
-        }
-    })
+        })
 }
 
 /// Drops the repeats whose other copy lies inside a missing segment. That is called where it belongs.

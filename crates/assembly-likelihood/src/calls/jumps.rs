@@ -189,10 +189,7 @@ impl Junctions<'_> {
         let share = votes.support as f64 / votes.total() as f64;
         let is_common = votes.support >= 4 && share >= 0.2 && ratio >= DOUBLED
             || span.len() <= LONGEST_REPEAT && votes.support >= 12 && share >= 0.27;
-        // The first copy and the last do join their flanks as the assembly says.
-        let spanning = |at: usize| self.scene.coverage.spanning.get(at).copied().unwrap_or(0);
-        let has_flanks = spanning(from.at).min(spanning(hit.at)) > 0;
-        (is_unanimous || is_common && has_flanks).then(|| {
+        (is_unanimous || is_common && self.scene.joins_its_flanks(&span)).then(|| {
             let reason = format!(
                 "they pass through these {} bases again, at a depth of {:.0}",
                 span.len(),

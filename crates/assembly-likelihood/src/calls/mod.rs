@@ -27,6 +27,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seqcore::Reference;
 
+use self::breaks::Side;
 pub(crate) use self::expectation::Expectation;
 pub(crate) use self::pile::{Pile, PileRead};
 use crate::ale::coverage::Coverage;
@@ -73,6 +74,15 @@ impl Scene<'_> {
     fn depth_ratio(&self, span: &Range<usize>) -> f64 {
         let span = self.clamp(span);
         self.coverage.mean_depth(span.clone()) / self.expectation.mean(&span).max(1e-3)
+    }
+
+    /// Whether reads go on from a stretch into both its flanks, as those of one copy of a repeat do, and
+    /// the flanks have reads of their own.
+    fn joins_its_flanks(&self, span: &Range<usize>) -> bool {
+        [(span.start, Side::Left), (span.end, Side::Right)].into_iter().all(|(at, side)| {
+            let flank = intersect(&side.around(at, 0, 2 * self.shape.len), &self.contig_span(span.start));
+            self.coverage.spanning.get(at).is_some_and(|&reads| reads > 0) && self.depth_ratio(&flank) >= 0.2
+        })
     }
 
     fn holds_n(&self, span: &Range<usize>) -> bool {

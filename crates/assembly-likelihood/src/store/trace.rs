@@ -12,7 +12,7 @@ pub(crate) const LONGEST_TAIL: usize = 128;
 /// Bases of lower quality are no evidence for an error.
 pub(crate) const TRUSTED_QUALITY: u8 = 10;
 /// Aligners that do not clip force foreign bases into the alignment. Ends that lose more than this
-/// are clipped here, under the usual scores (1, -4, gaps 6 + 1), so that all aligners look alike.
+/// are clipped here, under the usual scores (1, -4, gaps 6 + 1 up to 24), so that all aligners look alike.
 const CLIP_PENALTY: i64 = 5;
 
 /// A difference found while walking along an alignment.
@@ -31,7 +31,7 @@ impl Edit {
         match (self.assembly_len, self.read_len) {
             (1, 1) if bases[self.read_at] == b'N' => 1,
             (1, 1) => 4,
-            (deleted, inserted) => 6 + (deleted + inserted) as i64,
+            (deleted, inserted) => (6 + (deleted + inserted) as i64).min(24),
         }
     }
 }
