@@ -2,10 +2,9 @@
 
 use fearless_simd::dispatch;
 use pairwise::Band;
-use seqcore::Op;
 
 use crate::index::Genome;
-use crate::placement::{Locus, Placement, Standing};
+use crate::placement::{Locus, Placement, Standing, soft_clips};
 use crate::planes::unpack;
 use crate::scores::{DEAREST_GAP, NEAR, SCORING, SHORTEST_GAP};
 use crate::screen::{needs_no_gap, promise};
@@ -93,19 +92,12 @@ pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize)
     let affordable =
         if loss > DEAREST_GAP { i32::MAX } else { (loss - SHORTEST_GAP) / i32::from(SCORING.gap_extend) };
     let reach = (affordable.max(0) as usize).min(if len <= 300 { 63 } else { Band::LONGEST_REACH });
-    let (genome, diagonal) = (&work.index.genome, from.locus.diagonal as usize);
-    let (contig, slack) =
-        (genome.span(from.contig as usize), Band::around(0, reach).diagonals().end as usize);
-    let window = contig.start.max(diagonal - slack)..contig.end.min(diagonal + len + slack);
-    unpack(search.query.strand(from.locus.reverse), 0, len, &mut work.read_codes);
-    unpack(&genome.blocks, window.start, window.len(), &mut work.genome_codes);
-    let band = Band::around((diagonal as i64 - window.start as i64) as i32, reach);
+    let (window_start, band) = load_window(search, work, from.locus, from.contig as usize, reach);
     let found = work.aligner.align(&work.read_codes, &work.genome_codes, band);
     let Some(found) = found.filter(|found| found.score > from.score) else { return };
 
-    let clip = |run: Option<(Op, usize)>| run.filter(|run| run.0 == Op::SoftClip).map_or(0, |run| run.1);
-    let (left, right) = (clip(found.cigar.iter().next()), clip(found.cigar.iter().next_back()));
-    let start = window.start + found.target_start;
+    let [left, right] = soft_clips(&found.cigar);
+    let start = window_start + found.target_start;
     let better = Placement {
         locus: Locus { diagonal: (start - left) as u32, reverse: from.locus.reverse },
         end: (start + found.cigar.reference_len()) as u32,
@@ -119,6 +111,24 @@ pub(crate) fn align(search: &mut Search, work: &mut Workspace<'_>, index: usize)
     search.placements.push(better);
     let newest = search.placements.len() - 1;
     keep_best_of_coinciding(&mut search.placements, newest);
+}
+
+/// Unpacks the read and the part of `contig` within `reach` of a locus into the workspace. Returns where
+/// that part starts, and the band round the locus.
+#[inline]
+pub(crate) fn load_window(
+    search: &Search,
+    work: &mut Workspace<'_>,
+    locus: Locus,
+    contig: usize,
+    reach: usize,
+) -> (usize, Band) {
+    let (genome, len, diagonal) = (&work.index.genome, search.query.len, locus.diagonal as usize);
+    let (contig, slack) = (genome.span(contig), Band::around(0, reach).diagonals().end as usize);
+    let window = contig.start.max(diagonal - slack)..contig.end.min(diagonal + len + slack);
+    unpack(search.query.strand(locus.reverse), 0, len, &mut work.read_codes);
+    unpack(&genome.blocks, window.start, window.len(), &mut work.genome_codes);
+    (window.start, Band::around((diagonal as i64 - window.start as i64) as i32, reach))
 }
 
 #[inline]

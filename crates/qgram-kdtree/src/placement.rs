@@ -116,6 +116,12 @@ impl Placement {
     }
 }
 
+/// The bases that a CIGAR clips on the left and on the right.
+pub(crate) fn soft_clips(cigar: &Cigar) -> [usize; 2] {
+    let ends = [cigar.iter().next(), cigar.iter().next_back()];
+    ends.map(|run| run.filter(|run| run.0 == Op::SoftClip).map_or(0, |run| run.1))
+}
+
 /// The diagonal and the positions of each run of matches.
 pub(crate) fn matched_runs(start: usize, cigar: &Cigar) -> impl Iterator<Item = (usize, Range<usize>)> {
     let (mut offset, mut position) = (0, start);

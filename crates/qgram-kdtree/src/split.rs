@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use seqcore::{Alignment, Cigar, Op, Read, Role};
 
+use crate::placement::soft_clips;
 use crate::report::report_single;
 use crate::search::{Search, Workspace};
 use crate::seed::look_up_segments;
@@ -52,8 +53,7 @@ impl Splitter {
 
     /// Queues the ends of `stretch` that its alignment leaves out, if they could score enough.
     fn queue_clips(&mut self, alignment: &Alignment, stretch: Range<usize>) {
-        let clip = |run: Option<(Op, usize)>| run.filter(|run| run.0 == Op::SoftClip).map_or(0, |run| run.1);
-        let (left, right) = (clip(alignment.cigar.iter().next()), clip(alignment.cigar.iter().next_back()));
+        let [left, right] = soft_clips(&alignment.cigar);
         let (head, tail) = if alignment.reverse { (right, left) } else { (left, right) };
         let ends = [stretch.end - tail..stretch.end, stretch.start..stretch.start + head];
         self.unplaced.extend(ends.into_iter().filter(|end| end.len() >= LEAST_SCORE as usize));

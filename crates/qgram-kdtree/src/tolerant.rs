@@ -5,11 +5,11 @@
 //! rank the best under scores that expect divergence. The alignment reported is still the usual one.
 
 use fearless_simd::dispatch;
-use pairwise::{Band, BandedAligner};
+use pairwise::BandedAligner;
 
+use crate::extend::load_window;
 use crate::neighbours::gather_neighbours;
 use crate::placement::{Locus, Standing, matched_runs};
-use crate::planes::unpack;
 use crate::scores::{NEAR, TOLERANT};
 use crate::search::{Search, Workspace, best_first};
 use crate::seed::gather_cores;
@@ -143,10 +143,7 @@ fn rank_candidates(search: &mut Search, work: &mut Workspace<'_>) {
         if work.tolerant.ranked.len() == limit {
             break;
         }
-        let is_same = |other: Locus| {
-            other.reverse == locus.reverse && other.diagonal.abs_diff(locus.diagonal) as usize <= HALF_BAND
-        };
-        if !work.tolerant.ranked.iter().any(|&(_, index)| is_same(search.placements[index].locus)) {
+        if !is_ranked(search, work, locus) {
             rank_locus(search, work, locus);
         }
     }
@@ -185,15 +182,20 @@ fn sieve_candidates(search: &Search, work: &mut Workspace<'_>) {
     }
 }
 
+fn share_a_band(a: Locus, b: Locus) -> bool {
+    a.reverse == b.reverse && a.diagonal.abs_diff(b.diagonal) as usize <= HALF_BAND
+}
+
+fn is_ranked(search: &Search, work: &Workspace<'_>, locus: Locus) -> bool {
+    work.tolerant.ranked.iter().any(|&(_, index)| share_a_band(search.placements[index].locus, locus))
+}
+
 /// Scores a locus, and gives it a placement if it has none. Gaps are left for when it is chosen.
 fn rank_locus(search: &mut Search, work: &mut Workspace<'_>, locus: Locus) {
     let (genome, middle) = (&work.index.genome, locus.diagonal as usize + search.query.len / 2);
     let Some(contig) = genome.contigs_in(middle..middle + 1).next() else { return };
     let Some((score, locus)) = score_tolerantly(search, work, locus, contig, HALF_BAND - 1) else { return };
-    let is_here = |other: Locus| {
-        other.reverse == locus.reverse && other.diagonal.abs_diff(locus.diagonal) as usize <= HALF_BAND
-    };
-    if work.tolerant.ranked.iter().any(|&(_, index)| is_here(search.placements[index].locus)) {
+    if is_ranked(search, work, locus) {
         return;
     }
     let find = |search: &Search| {
@@ -201,7 +203,7 @@ fn rank_locus(search: &mut Search, work: &mut Workspace<'_>, locus: Locus) {
             .placements
             .iter()
             .enumerate()
-            .filter(|(_, known)| known.contig as usize == contig && is_here(known.locus));
+            .filter(|(_, known)| known.contig as usize == contig && share_a_band(known.locus, locus));
         here.max_by_key(|(_, known)| known.score).map(|(index, _)| index)
     };
     let index = find(search).or_else(|| {
@@ -221,14 +223,9 @@ fn score_tolerantly(
     contig: usize,
     reach: usize,
 ) -> Option<(i32, Locus)> {
-    let (genome, len, diagonal) = (&work.index.genome, search.query.len, locus.diagonal as usize);
-    let (contig, slack) = (genome.span(contig), Band::around(0, reach).diagonals().end as usize);
-    let window = contig.start.max(diagonal - slack)..contig.end.min(diagonal + len + slack);
-    unpack(search.query.strand(locus.reverse), 0, len, &mut work.read_codes);
-    unpack(&genome.blocks, window.start, window.len(), &mut work.genome_codes);
-    let band = Band::around((diagonal as i64 - window.start as i64) as i32, reach);
+    let (window_start, band) = load_window(search, work, locus, contig, reach);
     let found = work.tolerant.aligner.align(&work.read_codes, &work.genome_codes, band)?;
     let (diagonal, _) =
-        matched_runs(window.start + found.target_start, &found.cigar).max_by_key(|(_, run)| run.len())?;
+        matched_runs(window_start + found.target_start, &found.cigar).max_by_key(|(_, run)| run.len())?;
     Some((found.score, Locus { diagonal: diagonal as u32, reverse: locus.reverse }))
 }
