@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
-use assembly_likelihood::Options;
 use clap::{ArgGroup, Args, Parser, Subcommand};
 use frontend::{Common, ReadFlags};
+
+use crate::ale::AleArgs;
+use crate::check::CheckArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,27 +28,9 @@ pub(crate) struct Cli {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Score an assembly, list its errors and write a report
-    #[command(after_help = EXAMPLES)]
     Check(CheckArgs),
-}
-
-#[derive(Args)]
-pub(crate) struct CheckArgs {
-    /// The assembly, as FASTA
-    pub(crate) assembly: PathBuf,
-    /// The folder for the results
-    #[arg(short, long, value_name = "FOLDER", default_value = "asmscore_result")]
-    pub(crate) output: PathBuf,
-    /// The lowest confidence, on the Phred scale, at which an error is called
-    #[arg(long, value_name = "Q", default_value_t = Options::default().min_confidence)]
-    min_confidence: f64,
-    /// Bases for each value in the bigWig tracks [default: 10, and more above 50 Mb]
-    #[arg(long, value_name = "BASES", value_parser = clap::value_parser!(u32).range(1..))]
-    pub(crate) track_step: Option<u32>,
-    #[command(flatten)]
-    pub(crate) reads: ReadArgs,
-    #[command(flatten)]
-    threshold: ThresholdArgs,
+    /// Score an assembly from alignments, with the options and output of ALE
+    Ale(AleArgs),
 }
 
 #[derive(Args)]
@@ -67,35 +51,4 @@ pub(crate) struct ReadArgs {
     pub(crate) bam: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) flags: ReadFlags,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Low-scoring regions (regions.bed)")]
-struct ThresholdArgs {
-    /// Standard deviations from the good scores down to the threshold
-    #[arg(long, value_name = "X", default_value_t = Options::default().sigma)]
-    sigma: f64,
-    /// Bases over which scores are averaged first; eight times as many for the depth score
-    #[arg(long, value_name = "BASES", default_value_t = Options::default().smoothing)]
-    smoothing: usize,
-    /// The window in which positions below the threshold are counted
-    #[arg(long, value_name = "BASES", default_value_t = Options::default().window)]
-    window: usize,
-    /// The share of a window that must lie below the threshold, from 0 to 1
-    #[arg(long, value_name = "X", default_value_t = Options::default().fraction)]
-    fraction: f64,
-}
-
-impl CheckArgs {
-    pub(crate) fn options(&self, seed: u64) -> anyhow::Result<Options> {
-        let mut options = Options::default();
-        options.seed = seed;
-        options.min_confidence = self.min_confidence;
-        options.sigma = self.threshold.sigma;
-        options.smoothing = self.threshold.smoothing;
-        options.window = self.threshold.window;
-        options.fraction = self.threshold.fraction;
-        options.validate().map_err(frontend::usage_error)?;
-        Ok(options)
-    }
 }

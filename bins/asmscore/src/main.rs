@@ -1,5 +1,6 @@
 //! Check a genome assembly against its reads.
 
+mod ale;
 mod args;
 mod check;
 mod inputs;
@@ -17,6 +18,7 @@ fn main() -> ExitCode {
         let cli = Cli::try_parse()?;
         cli.common.install(|| match &cli.command {
             Command::Check(args) => check::run(args, &cli.common),
+            Command::Ale(args) => ale::run(args, &cli.common),
         })
     })
 }

@@ -33,6 +33,7 @@ mod calls;
 mod error;
 mod evidence;
 mod fixed;
+pub mod lap;
 mod layout;
 mod options;
 mod read_view;

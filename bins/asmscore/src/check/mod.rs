@@ -1,5 +1,7 @@
 //! `asmscore check`.
 
+mod args;
+
 use std::io::{self, Write};
 
 use anyhow::{Context, Result};
@@ -7,7 +9,8 @@ use assembly_likelihood::{Error, Evidence};
 use frontend::{Common, OutputFolder};
 use seqcore::Reference;
 
-use crate::args::CheckArgs;
+pub(crate) use args::CheckArgs;
+
 use crate::inputs::shown;
 use crate::output::{self, Summary};
 

@@ -1,0 +1,1 @@
+//! LAP, the log average probability of the reads (Hill, 2015).
