@@ -8,9 +8,11 @@ use crate::ale::coverage::Coverage;
 use crate::ale::tracks::{ModelTracks, flag_regions};
 use crate::calls::{self, Expectation, Pile, Scene};
 use crate::layout::{ReadShape, Segments, intersect};
+use crate::repair::Workshop;
+use crate::repair::bank::Bank;
 use crate::store::placed::Tiles;
 use crate::store::spool::Spool;
-use crate::{Call, Error, Library, Options, ReadView, Region, Track, fixed};
+use crate::{Call, Error, Library, Options, ReadView, Region, Repair, Track, fixed};
 
 /// ALE's total and the four sums that make it up, as natural logarithms. Higher is better. Scores
 /// compare only between assemblies that were held to the same reads.
@@ -35,6 +37,8 @@ pub struct Score {
 pub struct Assessment<'a> {
     assembly: &'a Reference,
     libraries: Vec<Library>,
+    /// Also those with no reads, as the stored reads number them.
+    numbered_libraries: Vec<Library>,
     excluded_reads: u64,
     tiles: Tiles,
     coverage: Coverage,
@@ -44,15 +48,17 @@ pub struct Assessment<'a> {
     thresholds: Vec<Option<f64>>,
     regions: Vec<Region>,
     calls: Vec<Call>,
+    bank: Option<Bank>,
 }
 
 impl<'a> Assessment<'a> {
     pub(crate) fn new(
         assembly: &'a Reference,
         options: Options,
-        mut libraries: Vec<Library>,
+        libraries: Vec<Library>,
         excluded_reads: u64,
         observations: Spool,
+        bank: Option<Bank>,
     ) -> Result<Self, Error> {
         let (len, floor) = (assembly.all_bases().len(), options.min_log_likelihood);
         let (shape, segments) = (ReadShape::of(&libraries), Segments::of(assembly));
@@ -90,10 +96,11 @@ impl<'a> Assessment<'a> {
             copies: 1.0,
         };
         let calls = calls::call_errors(&scene)?;
-        libraries.retain(|library| library.reads > 0);
+
         Ok(Self {
             assembly,
-            libraries,
+            libraries: libraries.iter().filter(|library| library.reads > 0).cloned().collect(),
+            numbered_libraries: libraries,
             excluded_reads,
             tiles,
             coverage,
@@ -103,6 +110,7 @@ impl<'a> Assessment<'a> {
             thresholds,
             regions,
             calls,
+            bank,
         })
     }
 
@@ -161,6 +169,19 @@ impl<'a> Assessment<'a> {
         let pile = Pile::load(&self.tiles, &self.coverage, self.globalise(contig, &span))?;
         let offset = self.assembly.span(contig).start;
         Ok(pile.reads().all().iter().map(|read| ReadView::new(read, offset)).collect())
+    }
+
+    /// Mends the calls that the reads settle, and cuts the contigs at the other structural ones. A change is
+    /// made only if it raises the likelihood of the reads. It needs [`Options::keep_reads`].
+    pub fn repair(&self) -> Result<Repair, Error> {
+        let workshop = Workshop {
+            assembly: self.assembly,
+            shape: ReadShape::of(&self.libraries),
+            libraries: &self.numbered_libraries,
+            expectation: &self.expectation,
+            bank: self.bank.as_ref().ok_or(Error::Option("repair needs the option keep_reads"))?,
+        };
+        workshop.repair(self)
     }
 
     fn globalise(&self, contig: usize, span: &Range<usize>) -> Range<usize> {

@@ -8,6 +8,7 @@ use seqcore::{
 
 use crate::ale::library::{Layout, Library, LibraryTally};
 use crate::ale::matches::{Agreement, Matcher, QualityTable};
+use crate::repair::bank::{Bank, Teller};
 use crate::store::collate::{Collated, Collator};
 use crate::store::observation::Observation;
 use crate::store::spool::{Spool, lock};
@@ -27,6 +28,7 @@ pub struct Evidence<'a> {
     options: Options,
     qualities: QualityTable,
     observations: Spool,
+    bank: Option<Bank>,
     names: Vec<String>,
     tallies: Mutex<Tallies>,
 }
@@ -53,6 +55,7 @@ struct Gatherer<'a> {
     matcher: Matcher<'a>,
     observation: Observation,
     encoded: Vec<u8>,
+    teller: Option<Teller<'a>>,
     tallies: Tallies,
 }
 
@@ -71,6 +74,7 @@ impl Gatherer<'_> {
             observation.paired = mate == 1;
             observation.unsure[mate] = alignments.first().is_some_and(|primary| primary.mapq < SURE_MAPQ);
             self.matcher.observe(read, alignments, mate, observation)?;
+            self.teller.iter_mut().for_each(|teller| teller.push(read, alignments));
             tally.reads += 1;
             if !observation.candidates[mate].is_empty() {
                 tally.placed_reads += 1;
@@ -83,7 +87,7 @@ impl Gatherer<'_> {
         }
         observation.sort();
         observation.encode(&mut self.encoded);
-        Ok(())
+        self.teller.as_mut().map_or(Ok(()), |teller| teller.file(observation.key, library))
     }
 }
 
@@ -99,6 +103,7 @@ impl<'a> Evidence<'a> {
             options: options.clone(),
             qualities: QualityTable::new(options.min_quality),
             observations: Spool::new(1),
+            bank: options.keep_reads.then(|| Bank::new(assembly.all_bases().len())),
             names: Vec::new(),
             tallies: Mutex::default(),
         })
@@ -175,7 +180,14 @@ impl<'a> Evidence<'a> {
         if libraries.iter().all(|library| library.reads == 0) {
             return Err(Error::NoReads);
         }
-        Assessment::new(self.assembly, self.options, libraries, tallies.excluded_reads, self.observations)
+        Assessment::new(
+            self.assembly,
+            self.options,
+            libraries,
+            tallies.excluded_reads,
+            self.observations,
+            self.bank,
+        )
     }
 
     fn library_index(&mut self, name: &str) -> usize {
@@ -200,6 +212,7 @@ impl<'a> Evidence<'a> {
             matcher: Matcher::new(self.assembly, &self.qualities),
             observation: Observation::default(),
             encoded: Vec::new(),
+            teller: self.bank.as_ref().map(|bank| Teller::new(bank, self.assembly)),
             tallies: Tallies::default(),
         }
     }

@@ -37,6 +37,7 @@ pub mod lap;
 mod layout;
 mod options;
 mod read_view;
+mod repair;
 mod store;
 
 pub use ale::library::{Library, Pairing};
@@ -47,3 +48,4 @@ pub use error::Error;
 pub use evidence::Evidence;
 pub use options::Options;
 pub use read_view::{Difference, ReadView};
+pub use repair::{Action, Change, Repair};

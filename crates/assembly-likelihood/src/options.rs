@@ -25,6 +25,8 @@ pub struct Options {
     pub fraction: f64,
     /// The lowest Phred-scaled confidence at which an error is called.
     pub min_confidence: f64,
+    /// Keep the reads in a temporary file, which [`Assessment::repair`](crate::Assessment::repair) needs.
+    pub keep_reads: bool,
 }
 
 impl Default for Options {
@@ -40,6 +42,7 @@ impl Default for Options {
             window: 1000,
             fraction: 0.0001,
             min_confidence: 10.0,
+            keep_reads: false,
         }
     }
 }

@@ -12,6 +12,7 @@ Examples:
   asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz -o result
   asmscore check draft.fa -r single_or_interleaved.fq.gz -o result
   asmscore check draft.fa -1 pe_1.fq -2 pe_2.fq -1 mp_1.fq -2 mp_2.fq -o result
+  asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --fix -o result
   bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result";
 
 #[derive(Args)]
@@ -25,6 +26,9 @@ pub(crate) struct CheckArgs {
     /// The lowest confidence, on the Phred scale, at which an error is called
     #[arg(long, value_name = "Q", default_value_t = Options::default().min_confidence)]
     min_confidence: f64,
+    /// Also write fixed.fa, with the errors mended or cut, and changes.tsv
+    #[arg(long)]
+    pub(crate) fix: bool,
     /// Bases for each value in the bigWig tracks [default: 10, and more above 50 Mb]
     #[arg(long, value_name = "BASES", value_parser = clap::value_parser!(u32).range(1..))]
     pub(crate) track_step: Option<u32>,
@@ -55,6 +59,7 @@ impl CheckArgs {
     pub(crate) fn options(&self, seed: u64) -> anyhow::Result<Options> {
         let mut options = Options::default();
         options.seed = seed;
+        options.keep_reads = self.fix;
         options.min_confidence = self.min_confidence;
         options.sigma = self.threshold.sigma;
         options.smoothing = self.threshold.smoothing;

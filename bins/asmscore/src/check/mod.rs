@@ -18,7 +18,8 @@ pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
     let options = args.options(common.seed)?;
     args.reads.validate(&args.assembly)?;
     let inputs: Vec<_> = args.reads.paths().chain([args.assembly.as_path()]).collect();
-    let folder = OutputFolder::create(&args.output, &output::FILES, &inputs)?;
+    let folder =
+        OutputFolder::create(&args.output, &[&output::FILES[..], &output::REPAIR_FILES].concat(), &inputs)?;
 
     let assembly = Reference::open(&args.assembly)?;
     let mut evidence = Evidence::new(&assembly, &options).with_context(|| shown(&args.assembly))?;
@@ -32,7 +33,13 @@ pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
         })?
     };
 
-    let summary = Summary::new(shown(&args.assembly), &assessment, &options);
+    let mut summary = Summary::new(shown(&args.assembly), &assessment, &options);
+    if args.fix {
+        let _progress = common.progress("Mending errors", "", None);
+        let repair = assessment.repair()?;
+        output::write_repair(&folder, &assessment, &repair)?;
+        summary.add_repair(&repair);
+    }
     output::write_all(&folder, &assessment, &summary, args.track_step)?;
     folder.commit()?;
     Ok(io::stdout().write_all(output::verdict_lines(&summary, &args.output).as_bytes())?)

@@ -1,6 +1,7 @@
 //! The files of a result folder, and the lines on the terminal.
 
 mod bed;
+mod repair;
 mod summary;
 mod verdict;
 
@@ -11,6 +12,7 @@ use assembly_likelihood::{Assessment, Track};
 use frontend::{OutputFile, OutputFolder};
 use rayon::prelude::*;
 
+pub(crate) use repair::{REPAIR_FILES, write_repair};
 pub(crate) use summary::Summary;
 pub(crate) use verdict::{Verdict, describe_library, verdict_lines};
 

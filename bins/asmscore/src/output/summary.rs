@@ -7,6 +7,7 @@ use seqcore::{Orientation, Reference};
 use serde::Serialize;
 
 use super::mean;
+use super::repair::FixSummary;
 use super::verdict::{self, Verdict};
 
 #[derive(Serialize)]
@@ -22,6 +23,8 @@ pub(crate) struct Summary {
     pub(crate) error_count: usize,
     pub(crate) errors_by_kind: BTreeMap<&'static str, usize>,
     pub(crate) regions: RegionSummary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fix: Option<FixSummary>,
     pub(crate) errors: Vec<ErrorSummary>,
     pub(crate) contigs: Vec<ContigSummary>,
 }
@@ -153,6 +156,7 @@ impl Summary {
                     .map(|track| (track.name(), assessment.threshold(track)))
                     .collect(),
             },
+            fix: None,
             errors: errors.collect(),
             contigs,
         }
@@ -176,7 +180,7 @@ impl LibrarySummary {
     }
 }
 
-fn n50(assembly: &Reference) -> usize {
+pub(super) fn n50(assembly: &Reference) -> usize {
     let mut lengths: Vec<usize> =
         (0..assembly.contig_count()).map(|contig| assembly.span(contig).len()).collect();
     lengths.sort_unstable();

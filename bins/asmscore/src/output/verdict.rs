@@ -137,6 +137,10 @@ pub(crate) fn verdict_lines(summary: &Summary, folder: &Path) -> String {
     let paired = summary.libraries.iter().filter(|library| library.orientation.is_some());
     paired.take(MOST_LIBRARY_LINES).for_each(|library| row("Library", describe_library(library)));
     row("ALE score", summary.describe_score());
+    summary
+        .fix
+        .iter()
+        .for_each(|fix| row("Fixed", format!("{}: {}", folder.join("fixed.fa").display(), fix.describe())));
     summary.warnings.iter().for_each(|warning| row("Warning", warning.clone()));
     row("Report", folder.join("report.html").display().to_string());
     lines.join("\n") + "\n"

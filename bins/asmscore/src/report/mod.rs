@@ -94,7 +94,7 @@ pub(crate) fn write(out: &mut impl Write, assessment: &Assessment<'_>, summary: 
         write_verdict(out, summary)?;
         if !calls.is_empty() {
             overview::write(out, assessment, summary)?;
-            write_table(out, assessment, &shown)?;
+            write_table(out, assessment, summary, &shown)?;
             write_evidence(out, assessment, &shown)?;
         }
         write_tracks(out, assessment, summary)?;
@@ -135,10 +135,16 @@ fn write_verdict(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
         "ALE score",
         &format!("{}. Higher is better, among assemblies of the same reads.", summary.describe_score()),
     )?;
+    summary.fix.iter().try_for_each(|fix| row("Fixed", &format!("fixed.fa: {}.", fix.describe())))?;
     writeln!(out, "</table>")
 }
 
-fn write_table(out: &mut impl Write, assessment: &Assessment<'_>, shown: &[usize]) -> io::Result<()> {
+fn write_table(
+    out: &mut impl Write,
+    assessment: &Assessment<'_>,
+    summary: &Summary,
+    shown: &[usize],
+) -> io::Result<()> {
     writeln!(out, "<h2>Errors</h2>")?;
     writeln!(
         out,
@@ -155,7 +161,8 @@ fn write_table(out: &mut impl Write, assessment: &Assessment<'_>, shown: &[usize
         out,
         "<div class=\"scroll\"><table id=\"errors\"><thead><tr><th>Place</th><th>Kind</th><th class=\"number\">Bases</th>"
     )?;
-    writeln!(out, "<th class=\"number\">Confidence</th><th>Evidence</th></tr></thead><tbody>")?;
+    let fix_heading = if summary.fix.is_some() { "<th>Fix</th>" } else { "" };
+    writeln!(out, "<th class=\"number\">Confidence</th>{fix_heading}<th>Evidence</th></tr></thead><tbody>")?;
     for &index in shown {
         let call = &assessment.calls()[index];
         let size = call.size.map_or(String::new(), |size| grouped(size as f64));
@@ -165,9 +172,11 @@ fn write_table(out: &mut impl Write, assessment: &Assessment<'_>, shown: &[usize
             Escaped(&locus(assessment, call))
         )?;
         write!(out, "<td class=\"kind\">{}</td><td class=\"number\">{size}</td>", call.kind)?;
+        let fix =
+            summary.fix.as_ref().map_or(String::new(), |fix| format!("<td>{}</td>", fix.actions[index]));
         writeln!(
             out,
-            "<td class=\"number\">{:.0}</td><td>{}</td></tr>",
+            "<td class=\"number\">{:.0}</td>{fix}<td>{}</td></tr>",
             call.confidence,
             Escaped(&call.evidence)
         )?;

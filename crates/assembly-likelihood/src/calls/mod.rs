@@ -29,6 +29,7 @@ use seqcore::Reference;
 
 use self::breaks::Side;
 pub(crate) use self::expectation::Expectation;
+pub(crate) use self::odds::ln_sum;
 pub(crate) use self::pile::{Pile, PileRead};
 use crate::ale::coverage::Coverage;
 use crate::layout::{ReadShape, Segments, intersect};

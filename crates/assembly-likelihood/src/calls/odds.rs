@@ -13,7 +13,7 @@ const MIXED_SHARES: [f64; 8] = [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6];
 /// Depth has heavier tails than any model of it, so its tests must clear this much more.
 const DEPTH_CAUTION: f64 = 20.0;
 
-fn ln_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
+pub(crate) fn ln_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     let largest = terms.clone().fold(f64::NEG_INFINITY, f64::max);
     largest + terms.map(|term| (term - largest).exp()).sum::<f64>().ln()
 }

@@ -1,0 +1,93 @@
+//! Mends the errors that were called.
+//!
+//! Each call suggests a few patches. The reads near it are aligned afresh to the assembly with and
+//! without each, and the patch that raises their likelihood most is kept. If none does, the contig is
+//! cut there, on the same condition. Coordinates are those of the whole assembly.
+
+mod apply;
+mod bait;
+pub(crate) mod bank;
+mod change;
+mod extend;
+mod haplotype;
+mod likelihood;
+pub(crate) mod patch;
+mod proposals;
+mod site;
+mod walk;
+
+use rayon::prelude::*;
+use seqcore::Reference;
+
+use self::bank::Bank;
+pub use self::change::{Action, Change, Repair};
+use self::patch::Remedy;
+use self::site::Site;
+use crate::calls::Expectation;
+use crate::layout::ReadShape;
+use crate::{Assessment, Call, Error, Library};
+
+/// So many sites are reassembled at once. It bounds the reads in memory.
+const SITES_AT_ONCE: usize = 512;
+
+/// Everything that repairs rest on.
+pub(crate) struct Workshop<'a> {
+    pub(crate) assembly: &'a Reference,
+
+    pub(crate) shape: ReadShape,
+    pub(crate) libraries: &'a [Library],
+    pub(crate) expectation: &'a Expectation,
+    pub(crate) bank: &'a Bank,
+}
+
+impl Workshop<'_> {
+    pub(crate) fn repair(&self, assessment: &Assessment<'_>) -> Result<Repair, Error> {
+        let calls = assessment.calls();
+        let mut remedies: Vec<Option<Remedy>> = calls
+            .par_iter()
+            .map(|call| Ok(self.mend(&Site::new(self, call)?, assessment)))
+            .collect::<Result<_, Error>>()?;
+
+        let open: Vec<usize> = (0..calls.len())
+            .filter(|&index| needs_reassembly(&calls[index], remedies[index].as_ref()))
+            .collect();
+        for batch in open.chunks(SITES_AT_ONCE) {
+            let sites = batch.par_iter().map(|&index| Site::new(self, &calls[index]));
+            let mut sites: Vec<Site<'_>> = sites.collect::<Result<_, Error>>()?;
+            let patches = extend::reassemble(self, &mut sites)?;
+            let found: Vec<Option<Remedy>> =
+                sites.par_iter().zip(patches).map(|(site, patch)| site.best(self, patch)).collect();
+            for (&index, remedy) in batch.iter().zip(found) {
+                remedies[index] = Remedy::better(remedies[index].take(), remedy);
+            }
+        }
+
+        remedies.par_iter_mut().zip(calls).filter(|(remedy, _)| remedy.is_none()).try_for_each(
+            |(remedy, call)| {
+                *remedy = self.last_resort(call)?;
+                Ok::<(), Error>(())
+            },
+        )?;
+        apply::apply(self.assembly, calls, remedies)
+    }
+
+    fn mend(&self, site: &Site<'_>, assessment: &Assessment<'_>) -> Option<Remedy> {
+        site.best(self, proposals::edits(self, site, assessment))
+    }
+
+    fn last_resort(&self, call: &Call) -> Result<Option<Remedy>, Error> {
+        if call.kind.is_small() {
+            return Ok(None);
+        }
+        let site = Site::new(self, call)?;
+        Ok(site.best(self, proposals::cuts(self, &site)))
+    }
+}
+
+/// The ends of a structural call may be a few bases off, which reassembly shows.
+fn needs_reassembly(call: &Call, remedy: Option<&Remedy>) -> bool {
+    match call.kind {
+        crate::ErrorKind::Misjoin => false,
+        kind => remedy.is_none() || !kind.is_small(),
+    }
+}
