@@ -3,7 +3,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seqcore::Reference;
 
-use crate::ale::choose::Chooser;
+use crate::ale::choose::{Chooser, ReadScores};
 use crate::ale::coverage::Coverage;
 use crate::ale::tracks::{ModelTracks, flag_regions};
 use crate::calls::{self, Expectation, Pile, Scene};
@@ -29,6 +29,14 @@ pub struct Score {
     pub depth: f64,
     /// Over all words: composition.
     pub kmer: f64,
+}
+
+impl Score {
+    pub(crate) fn new(sums: ReadScores, tracks: &ModelTracks) -> Self {
+        let (placement, insert) = (fixed::sum_to_f64(sums.placement), fixed::sum_to_f64(sums.insert));
+        let (depth, kmer) = (tracks.depth_total, tracks.kmer_total);
+        Self { total: placement + insert + depth + kmer, placement, insert, depth, kmer }
+    }
 }
 
 /// The verdict of the reads on one assembly.
@@ -63,8 +71,8 @@ impl<'a> Assessment<'a> {
         let (len, floor) = (assembly.all_bases().len(), options.min_log_likelihood);
         let (shape, segments) = (ReadShape::of(&libraries), Segments::of(assembly));
         let tiles = Tiles::new(len);
-        let sums =
-            Chooser { libraries: &libraries, floor, assembly_len: len }.place_all(&observations, &tiles)?;
+        let sums = Chooser { libraries: &libraries, floor, assembly_len: len }
+            .place_all(&observations, &|read, scratch| tiles.file(read, scratch))?;
         drop(observations);
 
         let coverage = Coverage::pile_up(&tiles, len, shape.margin, floor)?;
@@ -72,9 +80,7 @@ impl<'a> Assessment<'a> {
             || ModelTracks::new(assembly, &coverage.depth, shape.len, &options),
             || Expectation::fit(assembly, &segments, &coverage.depth, shape),
         );
-        let (placement, insert) = (fixed::sum_to_f64(sums.placement), fixed::sum_to_f64(sums.insert));
-        let (depth, kmer) = (tracks.depth_total, tracks.kmer_total);
-        let score = Score { total: placement + insert + depth + kmer, placement, insert, depth, kmer };
+        let score = Score::new(sums, &tracks);
 
         let flag = |track: Track| {
             let edge = if track == Track::Kmer { 0 } else { shape.reach };

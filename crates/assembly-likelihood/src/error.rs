@@ -21,6 +21,14 @@ pub enum Error {
         "{0:.0}% of the aligned bases differ from the assembly; the reads were aligned to another reference, so align them again"
     )]
     OtherReference(f64),
+    /// A file of library parameters ends before its last line.
+    #[error("{0}: these library parameters are cut short; copy or make the file again")]
+    ShortParameters(String),
+    /// The given parameters say nothing of a library that has pairs.
+    #[error(
+        "there are no parameters for the pairs of library '{0}'; give those of a run with the same libraries"
+    )]
+    UnknownLibrary(String),
     /// The assembly holds no bases.
     #[error("the assembly holds no bases")]
     EmptyAssembly,

@@ -8,11 +8,12 @@ use seqcore::{
 
 use crate::ale::library::{Layout, Library, LibraryTally};
 use crate::ale::matches::{Agreement, Matcher, QualityTable};
+use crate::ale::totals::Totals;
 use crate::repair::bank::{Bank, Teller};
 use crate::store::collate::{Collated, Collator};
 use crate::store::observation::Observation;
 use crate::store::spool::{Spool, lock};
-use crate::{Assessment, Error, Options};
+use crate::{Assessment, Error, Options, Score};
 
 /// Even the noisiest reads differ from their reference at a smaller share of their bases than this.
 const MOST_EDITS: f64 = 0.35;
@@ -24,10 +25,10 @@ const SURE_MAPQ: u8 = 10;
 ///
 /// It works on the current `rayon` pool, and keeps alignments in a temporary file.
 pub struct Evidence<'a> {
-    assembly: &'a Reference,
-    options: Options,
+    pub(crate) assembly: &'a Reference,
+    pub(crate) options: Options,
     qualities: QualityTable,
-    observations: Spool,
+    pub(crate) observations: Spool,
     bank: Option<Bank>,
     names: Vec<String>,
     tallies: Mutex<Tallies>,
@@ -50,22 +51,32 @@ impl Tallies {
 }
 
 /// One thread's share of the first pass.
-struct Gatherer<'a> {
+pub(crate) struct Gatherer<'a> {
     seed: u64,
-    matcher: Matcher<'a>,
-    observation: Observation,
+    pub(crate) matcher: Matcher<'a>,
+    pub(crate) observation: Observation,
     encoded: Vec<u8>,
     teller: Option<Teller<'a>>,
     tallies: Tallies,
 }
 
 impl Gatherer<'_> {
-    fn add<'r>(
+    pub(crate) fn add<'r>(
         &mut self,
         library: usize,
         reads: impl Iterator<Item = (Read<'r>, &'r [Alignment])>,
     ) -> Result<(), Error> {
-        let (observation, tally) = (&mut self.observation, self.tallies.library(library));
+        let lengths = self.observe(library, reads)?;
+        self.keep(lengths)
+    }
+
+    /// Sets the observation, with each read's places in the order given. Returns the reads' lengths.
+    pub(crate) fn observe<'r>(
+        &mut self,
+        library: usize,
+        reads: impl Iterator<Item = (Read<'r>, &'r [Alignment])>,
+    ) -> Result<[usize; 2], Error> {
+        let (observation, mut lengths) = (&mut self.observation, [0; 2]);
         observation.reset(library, self.seed, false);
         for (mate, (read, alignments)) in reads.enumerate() {
             // Names alone are not always unique, or even there.
@@ -75,11 +86,19 @@ impl Gatherer<'_> {
             observation.unsure[mate] = alignments.first().is_some_and(|primary| primary.mapq < SURE_MAPQ);
             self.matcher.observe(read, alignments, mate, observation)?;
             self.teller.iter_mut().for_each(|teller| teller.push(read, alignments));
-            tally.reads += 1;
-            if !observation.candidates[mate].is_empty() {
-                tally.placed_reads += 1;
-                tally.placed_bases += read.bases.len() as u64;
-            }
+            lengths[mate] = read.bases.len();
+        }
+        Ok(lengths)
+    }
+
+    /// Counts the observation in its library, and stores it.
+    pub(crate) fn keep(&mut self, lengths: [usize; 2]) -> Result<(), Error> {
+        let observation = &mut self.observation;
+        let tally = self.tallies.library(observation.library);
+        tally.reads += 1 + u64::from(observation.paired);
+        for (_, len) in observation.candidates.iter().zip(lengths).filter(|(places, _)| !places.is_empty()) {
+            tally.placed_reads += 1;
+            tally.placed_bases += len as u64;
         }
         let [firsts, seconds] = &observation.candidates;
         if let Some(layout) = Layout::of(firsts.first(), seconds.first()).filter(|_| observation.paired) {
@@ -87,7 +106,7 @@ impl Gatherer<'_> {
         }
         observation.sort();
         observation.encode(&mut self.encoded);
-        self.teller.as_mut().map_or(Ok(()), |teller| teller.file(observation.key, library))
+        self.teller.as_mut().map_or(Ok(()), |teller| teller.file(observation.key, observation.library))
     }
 }
 
@@ -139,9 +158,7 @@ impl<'a> Evidence<'a> {
         alignments: AlignmentSource,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<(), Error> {
-        let name = |own: &String| format!("{prefix} {own}").trim().to_owned();
-        let libraries: Vec<usize> =
-            alignments.libraries().iter().map(|own| self.library_index(&name(own))).collect();
+        let libraries = self.library_indices(prefix, &alignments);
         let collator = Collator::new();
         alignments.for_each_batch(|records| {
             let (mut scratch, mut count) = (Vec::new(), 0);
@@ -163,6 +180,11 @@ impl<'a> Evidence<'a> {
         };
         lock(&self.tallies).agreement = Agreement::default();
         collator.drain(&|| self.gatherer(), &visit, &|gatherer| self.absorb(gatherer))?;
+        self.check_agreement()
+    }
+
+    /// Refuses alignments that were made against other bases.
+    pub(crate) fn check_agreement(&self) -> Result<(), Error> {
         let Agreement { aligned, edits } = lock(&self.tallies).agreement;
         let share = edits as f64 / aligned.max(1) as f64;
         if aligned >= FEWEST_TO_JUDGE && share > MOST_EDITS {
@@ -174,20 +196,26 @@ impl<'a> Evidence<'a> {
 
     /// Places the reads, scores the assembly and calls its errors.
     pub fn assess(self) -> Result<Assessment<'a>, Error> {
-        let mut tallies = std::mem::take(&mut *lock(&self.tallies));
+        let (libraries, excluded_reads) = (self.fit_libraries()?, lock(&self.tallies).excluded_reads);
+        Assessment::new(self.assembly, self.options, libraries, excluded_reads, self.observations, self.bank)
+    }
+
+    /// The score that [`assess`](Self::assess) would give, without the work of calling errors.
+    pub fn score(self) -> Result<Score, Error> {
+        Ok(Totals::new(self.assembly, &self.options, &self.fit_libraries()?, &self.observations)?.score)
+    }
+
+    pub(crate) fn fit_libraries(&self) -> Result<Vec<Library>, Error> {
+        let mut tallies = lock(&self.tallies);
         let fit = |(index, name)| Library::fit(name, tallies.library(index));
-        let libraries: Vec<Library> = self.names.into_iter().enumerate().map(fit).collect();
-        if libraries.iter().all(|library| library.reads == 0) {
-            return Err(Error::NoReads);
-        }
-        Assessment::new(
-            self.assembly,
-            self.options,
-            libraries,
-            tallies.excluded_reads,
-            self.observations,
-            self.bank,
-        )
+        let libraries: Vec<Library> = self.names.iter().cloned().enumerate().map(fit).collect();
+        if libraries.iter().all(|library| library.reads == 0) { Err(Error::NoReads) } else { Ok(libraries) }
+    }
+
+    /// Our index for each library of a file.
+    pub(crate) fn library_indices(&mut self, prefix: &str, alignments: &AlignmentSource) -> Vec<usize> {
+        let name = |own: &String| format!("{prefix} {own}").trim().to_owned();
+        alignments.libraries().iter().map(|own| self.library_index(&name(own))).collect()
     }
 
     fn library_index(&mut self, name: &str) -> usize {
@@ -206,7 +234,7 @@ impl<'a> Evidence<'a> {
         self.absorb(gatherer)
     }
 
-    fn gatherer(&self) -> Gatherer<'_> {
+    pub(crate) fn gatherer(&self) -> Gatherer<'_> {
         Gatherer {
             seed: self.options.seed,
             matcher: Matcher::new(self.assembly, &self.qualities),
@@ -217,7 +245,7 @@ impl<'a> Evidence<'a> {
         }
     }
 
-    fn absorb(&self, gatherer: Gatherer<'_>) -> Result<(), Error> {
+    pub(crate) fn absorb(&self, gatherer: Gatherer<'_>) -> Result<(), Error> {
         self.observations.append(0, &gatherer.encoded)?;
         let mut tallies = lock(&self.tallies);
         tallies.excluded_reads += gatherer.tallies.excluded_reads;

@@ -38,6 +38,7 @@ mod layout;
 mod options;
 mod read_view;
 mod repair;
+pub mod scoring;
 mod store;
 
 pub use ale::library::{Library, Pairing};

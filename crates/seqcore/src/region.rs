@@ -2,7 +2,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::input::{Input, excerpt};
+use crate::input::excerpt;
 use crate::{Error, Reference};
 
 /// A named stretch of a contig: one line of a BED file.
@@ -26,12 +26,8 @@ impl Region {
 
 /// Reads the first four columns of a BED file. Regions that are not within `reference` are refused.
 pub fn read_bed(path: impl AsRef<Path>, reference: &Reference) -> Result<Vec<Region>, Error> {
-    let mut lines = Input::open(path.as_ref())?.decompressed()?.into_lines()?;
     let mut regions = Vec::new();
-    while lines.upcoming()?.is_some() {
-        let parsed = parse_line(&String::from_utf8_lossy(lines.take()?), reference);
-        regions.extend(parsed.map_err(|cause| lines.invalid(cause))?);
-    }
+    crate::for_each_line(path, |line| parse_line(line, reference).map(|region| regions.extend(region)))?;
     Ok(regions)
 }
 

@@ -8,7 +8,7 @@ use crate::Error;
 use crate::fixed::{self, Fixed};
 use crate::store::codec::Decoder;
 use crate::store::observation::{Candidate, Observation};
-use crate::store::placed::{Placed, Tiles};
+use crate::store::placed::Placed;
 use crate::store::spool::Spool;
 
 /// With more combinations than this, only places that could pair up, and the best others, are weighed.
@@ -27,11 +27,15 @@ pub(crate) struct Chooser<'a> {
     pub(crate) assembly_len: usize,
 }
 
-type Choice<'a> = [Option<&'a Candidate>; 2];
+pub(crate) type Choice<'a> = [Option<&'a Candidate>; 2];
 
 impl Chooser<'_> {
-    /// Places every observation, and files its reads in `tiles`.
-    pub(crate) fn place_all(&self, observations: &Spool, tiles: &Tiles) -> Result<ReadScores, Error> {
+    /// Places every observation, and shows `file` each of its reads and some scratch space.
+    pub(crate) fn place_all(
+        &self,
+        observations: &Spool,
+        file: &(impl Fn(&Placed<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync),
+    ) -> Result<ReadScores, Error> {
         let place_chunk = |bytes: &mut Vec<u8>, chunk| {
             bytes.clear();
             observations.read_chunk(0, chunk, bytes)?;
@@ -39,7 +43,7 @@ impl Chooser<'_> {
             let (mut scores, mut scratch) = (ReadScores::default(), Vec::new());
             while !decoder.is_empty() {
                 observation.decode(&mut decoder);
-                let (placement, insert) = self.place(&observation, |read| tiles.file(read, &mut scratch))?;
+                let (placement, insert) = self.place(&observation, |read| file(read, &mut scratch))?;
                 scores.placement += i128::from(placement);
                 scores.insert += i128::from(insert);
             }
@@ -91,7 +95,7 @@ impl Chooser<'_> {
 
     /// The thesis weighs by bases and orientation alone. The insert counts here too: without it, a pair
     /// in a repeat would be torn between the copies, and an honest repeat would look like an error.
-    fn choose<'a>(&self, observation: &'a Observation, library: &Library) -> Choice<'a> {
+    pub(crate) fn choose<'a>(&self, observation: &'a Observation, library: &Library) -> Choice<'a> {
         let [firsts, seconds] = &observation.candidates;
         if firsts.len() <= 1 && seconds.len() <= 1 {
             return [firsts.first(), seconds.first()];

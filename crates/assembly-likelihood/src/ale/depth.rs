@@ -45,59 +45,84 @@ pub(crate) struct DepthData<'a> {
     pub(crate) gc_bins: &'a [u8],
 }
 
-/// The mean depth of each range of GC content, and the log of its normaliser.
+/// The distribution of depths in one range of GC content.
+#[derive(Clone, Default)]
+struct Bin {
+    mean: f64,
+    /// The terms of the score that do not depend on the depth.
+    constant: f64,
+    /// The scores of the depths from zero up, as far as they have been needed.
+    scores: Vec<f64>,
+}
+
+impl Bin {
+    fn set_mean(&mut self, mean: f64) {
+        if mean != self.mean {
+            (self.mean, self.constant) = (mean, -normaliser(mean).ln());
+            self.scores.clear();
+        }
+    }
+
+    #[inline]
+    fn score(&mut self, depth: u32) -> f64 {
+        match self.scores.get(depth as usize) {
+            Some(&score) if !score.is_nan() => score,
+            _ => self.work_out(depth as usize),
+        }
+    }
+
+    fn work_out(&mut self, depth: usize) -> f64 {
+        let score = ln_probability(depth as f64, self.mean) + self.constant;
+        if depth < REMEMBERED_DEPTHS {
+            self.scores.resize(self.scores.len().max(depth + 1), f64::NAN);
+            self.scores[depth] = score;
+        }
+        score
+    }
+}
+
+/// The mean depth of each range of GC content. One model can be fitted again and again.
 #[derive(Clone)]
 pub(crate) struct DepthModel {
-    bins: Vec<(f64, f64)>,
+    bins: Vec<Bin>,
+    floor: f64,
 }
 
 impl DepthModel {
-    /// Gaps have no GC content and no reads, so they stay out of the means.
-    pub(crate) fn fit(data: DepthData<'_>, span: Range<usize>) -> Self {
-        let mut sums = [(0u64, 0u64); GC_BINS];
-        for at in span.filter(|&at| data.bases[at] != b'N') {
-            let (depth, count) = &mut sums[usize::from(data.gc_bins[at])];
-            *depth += u64::from(data.depth[at]);
-            *count += 1;
-        }
-        let lowest = (LOWEST_MEAN, normaliser(LOWEST_MEAN).ln());
-        let fit = |&(depth, count): &(u64, u64)| match depth as f64 / count.max(1) as f64 {
-            mean if mean > LOWEST_MEAN => (mean, normaliser(mean).ln()),
-            _ => lowest,
-        };
-        Self { bins: sums.iter().map(fit).collect() }
+    pub(crate) fn new(floor: f64) -> Self {
+        Self { bins: vec![Bin::default(); GC_BINS], floor }
     }
 
-    /// The score of each base of `span`, no lower than `floor`.
-    pub(crate) fn scores<'a>(
-        &'a self,
-        data: DepthData<'a>,
-        span: Range<usize>,
-        floor: f64,
-    ) -> impl Iterator<Item = f64> + 'a {
-        let mut remembered: Vec<Vec<f64>> = vec![Vec::new(); GC_BINS];
-        let mut previous = (u32::MAX, u8::MAX, 0.0);
-        data.depth[span.clone()].iter().zip(&data.gc_bins[span]).map(move |(&depth, &bin)| {
-            if (depth, bin) == (previous.0, previous.1) {
-                return previous.2;
+    /// Gaps have no GC content and no reads, so they stay out of the means.
+    pub(crate) fn fit(&mut self, data: DepthData<'_>, span: Range<usize>) {
+        let mut sums = [None::<(u64, u64)>; GC_BINS];
+        let mut at = span.start;
+        for run in data.gc_bins[span].chunk_by(|a, b| a == b) {
+            let (total, count) = sums[usize::from(run[0])].get_or_insert_default();
+            for (&depth, &base) in data.depth[at..at + run.len()].iter().zip(&data.bases[at..]) {
+                *total += if base == b'N' { 0 } else { u64::from(depth) };
+                *count += u64::from(base != b'N');
             }
-            let (mean, ln_normaliser) = self.bins[usize::from(bin)];
-            let score = || (ln_probability(f64::from(depth), mean) - ln_normaliser).max(floor);
-            let (row, column) = (&mut remembered[usize::from(bin)], depth as usize);
-            if (row.len()..REMEMBERED_DEPTHS).contains(&column) {
-                row.resize(column + 1, f64::NAN);
+            at += run.len();
+        }
+        for (bin, sum) in self.bins.iter_mut().zip(sums) {
+            if let Some((total, count)) = sum {
+                bin.set_mean((total as f64 / count.max(1) as f64).max(LOWEST_MEAN));
             }
-            let value = match row.get_mut(column) {
-                Some(slot) if slot.is_nan() => {
-                    *slot = score();
-                    *slot
-                }
-                Some(slot) => *slot,
-                None => score(),
-            };
-            previous = (depth, bin, value);
-            value
-        })
+        }
+    }
+
+    /// The total over a part of what was fitted. Each base's score goes into `track`, unless that is empty.
+    pub(crate) fn score(&mut self, data: DepthData<'_>, span: Range<usize>, track: &mut [f32]) -> f64 {
+        let (mut total, mut slots) = (0.0, track.iter_mut());
+        for (&depth, &bin) in data.depth[span.clone()].iter().zip(&data.gc_bins[span]) {
+            let score = self.bins[usize::from(bin)].score(depth).max(self.floor);
+            total += score;
+            if let Some(slot) = slots.next() {
+                *slot = score as f32;
+            }
+        }
+        total
     }
 }
 

@@ -112,6 +112,21 @@ impl LibraryTally {
     }
 }
 
+/// All that the score needs to know of a library's pairs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct PairModel {
+    /// How many are inward, outward, tandem, on two contigs, and with one mate unmapped.
+    pub(crate) layouts: [u64; 5],
+    /// The inserts of each orientation that has a model of its own.
+    pub(crate) inserts: [Option<InsertModel>; 3],
+}
+
+impl PairModel {
+    pub(crate) fn has_pairs(&self) -> bool {
+        self.layouts != [0; 5]
+    }
+}
+
 /// One library, as its reads show it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -125,35 +140,44 @@ pub struct Library {
     /// The commonest orientation and its insert sizes; `None` if no two mates share a contig.
     pub inserts: Option<InsertModel>,
     pub(crate) placed_bases: u64,
+    pub(crate) pairs: PairModel,
     ln_frequencies: [f64; 5],
     /// ln of the sum of the squared frequencies.
     ln_normaliser: f64,
-    /// The model of each orientation that has its own.
-    models: [Option<InsertModel>; 3],
 }
 
 impl Library {
     pub(crate) fn fit(name: String, tally: &LibraryTally) -> Self {
-        let pairs = tally.layouts.iter().sum::<u64>().max(1) as f64;
-        let squares: f64 = tally.layouts.iter().map(|&count| (count as f64 / pairs).powi(2)).sum();
         let commonest = tally.inserts.commonest();
         let together = tally.layouts[..3].iter().sum::<u64>() as f64;
-        let models = Orientation::ALL.map(|orientation| {
+        let inserts = Orientation::ALL.map(|orientation| {
             let count = tally.inserts.count(orientation);
             let common = count >= OWN_MODEL_PAIRS && count as f64 >= OWN_MODEL_SHARE * together;
             tally.inserts.fit(orientation).filter(|_| common || orientation == commonest)
         });
-        Self {
+        let mut library = Self {
             name,
             reads: tally.reads,
             placed_reads: tally.placed_reads,
-            inserts: models[commonest as usize],
+            inserts: None,
             placed_bases: tally.placed_bases,
-            // A layout that only a secondary alignment shows counts as seen once.
-            ln_frequencies: tally.layouts.map(|count| (count.max(1) as f64 / pairs).ln()),
-            ln_normaliser: squares.ln(),
-            models,
-        }
+            pairs: PairModel::default(),
+            ln_frequencies: [0.0; 5],
+            ln_normaliser: 0.0,
+        };
+        library.set_pairs(PairModel { layouts: tally.layouts, inserts });
+        library
+    }
+
+    pub(crate) fn set_pairs(&mut self, model: PairModel) {
+        let counts = model.layouts.map(|count| count as f64);
+        let pairs = counts.iter().sum::<f64>().max(1.0);
+        // A layout that only a secondary alignment shows counts as seen once.
+        self.ln_frequencies = counts.map(|count| (count.max(1.0) / pairs).ln());
+        self.ln_normaliser = counts.iter().map(|count| (count / pairs).powi(2)).sum::<f64>().ln();
+        let fitted = model.inserts.into_iter().flatten().rev();
+        self.inserts = fitted.max_by_key(|inserts| model.layouts[inserts.orientation as usize]);
+        self.pairs = model;
     }
 
     /// ln P(orientation) - ln Z.
@@ -164,7 +188,7 @@ impl Library {
     /// The model that applies to a pair on one contig, and the pair's distance from its mean in deviations.
     pub(crate) fn deviation(&self, layout: Layout) -> Option<(InsertModel, f64)> {
         let Layout::Together(orientation, size) = layout else { return None };
-        let model = self.models[orientation as usize].or(self.inserts)?;
+        let model = self.pairs.inserts[orientation as usize].or(self.inserts)?;
         Some((model, (size as f64 - model.mean) / model.deviation))
     }
 

@@ -9,4 +9,5 @@ pub(crate) mod library;
 pub(crate) mod matches;
 pub(crate) mod mixture;
 pub(crate) mod threshold;
+pub(crate) mod totals;
 pub(crate) mod tracks;

@@ -59,7 +59,7 @@ pub(crate) struct ModelTracks {
     pub(crate) kmer_total: f64,
 }
 
-/// Cuts a buffer of the assembly's length into one part for each contig.
+/// Cuts a buffer of the assembly's length into one part for each contig. An empty one gives empty parts.
 fn by_contig<'a, T>(assembly: &Reference, mut values: &'a mut [T]) -> Vec<&'a mut [T]> {
     let part = |contig| values.split_off_mut(..assembly.span(contig).len()).unwrap_or_default();
     (0..assembly.contig_count()).map(part).collect()
@@ -67,9 +67,19 @@ fn by_contig<'a, T>(assembly: &Reference, mut values: &'a mut [T]) -> Vec<&'a mu
 
 impl ModelTracks {
     pub(crate) fn new(assembly: &Reference, depth: &[u32], read_len: usize, options: &Options) -> Self {
-        let ((depth, depth_total), (kmer, kmer_total)) = rayon::join(
-            || depth_scores(assembly, depth, read_len, options),
-            || kmer_scores(assembly, options),
+        Self::of_len(depth.len(), assembly, depth, read_len, options)
+    }
+
+    /// The same totals, with empty tracks.
+    pub(crate) fn totals(assembly: &Reference, depth: &[u32], read_len: usize, options: &Options) -> Self {
+        Self::of_len(0, assembly, depth, read_len, options)
+    }
+
+    fn of_len(len: usize, assembly: &Reference, depths: &[u32], read_len: usize, options: &Options) -> Self {
+        let (mut depth, mut kmer) = (vec![0.0; len], vec![0.0; len]);
+        let (depth_total, kmer_total) = rayon::join(
+            || depth_scores(assembly, depths, read_len, options, &mut depth),
+            || kmer_scores(assembly, options, &mut kmer),
         );
         Self { depth, kmer, depth_total, kmer_total }
     }
@@ -84,49 +94,56 @@ impl ModelTracks {
     }
 }
 
-fn depth_scores(assembly: &Reference, depth: &[u32], read_len: usize, options: &Options) -> (Vec<f32>, f64) {
+/// Fills `track`, unless it is empty, and returns the total.
+fn depth_scores(
+    assembly: &Reference,
+    depth: &[u32],
+    read_len: usize,
+    options: &Options,
+    track: &mut [f32],
+) -> f64 {
+    const PART: usize = 1 << 20;
     let mut gc_bins = vec![0; depth.len()];
     let parts = by_contig(assembly, &mut gc_bins).into_par_iter().enumerate();
     parts.for_each(|(contig, bins)| gc::fill_bins(assembly.bases(contig), read_len, bins));
     let data = DepthData { bases: assembly.all_bases(), depth, gc_bins: &gc_bins };
-
-    let score = |span: Range<usize>, model: &DepthModel, out: &mut [f32]| -> f64 {
-        let mut total = 0.0;
-        for (score, slot) in model.scores(data, span, options.min_log_likelihood).zip(out) {
-            *slot = score as f32;
-            total += score;
-        }
-        total
-    };
-    let mut scores = vec![0f32; depth.len()];
+    let new_model = || DepthModel::new(options.min_log_likelihood);
     let totals: Vec<f64> = if options.per_contig {
-        let parts = by_contig(assembly, &mut scores).into_par_iter().enumerate();
-        let own =
-            |(contig, out)| score(assembly.span(contig), &DepthModel::fit(data, assembly.span(contig)), out);
-        parts.map(own).collect()
+        let own = |model: &mut DepthModel, (contig, out)| {
+            model.fit(data, assembly.span(contig));
+            model.score(data, assembly.span(contig), out)
+        };
+        by_contig(assembly, track).into_par_iter().enumerate().map_init(new_model, own).collect()
     } else {
-        const PART: usize = 1 << 20;
-        let model = DepthModel::fit(data, 0..depth.len());
-        let parts = scores.par_chunks_mut(PART).enumerate();
-        parts.map(|(part, out)| score(part * PART..part * PART + out.len(), &model, out)).collect()
+        let mut pooled = new_model();
+        pooled.fit(data, 0..depth.len());
+        let mut parts: Vec<&mut [f32]> = track.chunks_mut(PART).collect();
+        parts.resize_with(depth.len().div_ceil(PART), Default::default);
+        let score = |model: &mut DepthModel, (part, out)| {
+            model.score(data, part * PART..depth.len().min((part + 1) * PART), out)
+        };
+        parts.into_par_iter().enumerate().map_with(pooled, score).collect()
     };
-    (scores, totals.iter().sum())
+    totals.iter().sum()
 }
 
-fn kmer_scores(assembly: &Reference, options: &Options) -> (Vec<f32>, f64) {
-    let fit = |contigs: Range<usize>| {
-        Composition::fit(contigs.map(|contig| assembly.bases(contig)), options.kmer_len)
-    };
-    let pooled = (!options.per_contig).then(|| fit(0..assembly.contig_count()));
-    let mut scores = vec![0f32; assembly.all_bases().len()];
-    let parts = by_contig(assembly, &mut scores).into_par_iter().enumerate();
-    let totals: Vec<f64> = parts
-        .map(|(contig, out)| match &pooled {
-            Some(pooled) => pooled.fill_track(assembly.bases(contig), out),
-            None => fit(contig..contig + 1).fill_track(assembly.bases(contig), out),
-        })
-        .collect();
-    (scores, totals.iter().sum())
+/// Fills `track`, unless it is empty, and returns the total.
+fn kmer_scores(assembly: &Reference, options: &Options, track: &mut [f32]) -> f64 {
+    let new_model = || Composition::new(options.kmer_len);
+    let parts = by_contig(assembly, track).into_par_iter().enumerate();
+    if options.per_contig {
+        let own = |model: &mut Composition, (contig, out)| {
+            let total = model.fit([assembly.bases(contig)]);
+            model.fill_track(assembly.bases(contig), out);
+            total
+        };
+        parts.map_init(new_model, own).collect::<Vec<f64>>().iter().sum()
+    } else {
+        let mut pooled = new_model();
+        let total = pooled.fit((0..assembly.contig_count()).map(|contig| assembly.bases(contig)));
+        parts.for_each(|(contig, out)| pooled.fill_track(assembly.bases(contig), out));
+        total
+    }
 }
 
 /// A track's threshold and its low regions. Scores sag towards contig ends and gaps in any assembly,

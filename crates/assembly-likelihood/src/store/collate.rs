@@ -3,16 +3,12 @@
 //! Headers that promise an order are often stale, so none is trusted: records are dealt into buckets
 //! by a hash of their name, and each bucket is sorted in memory.
 
-use rayon::prelude::*;
 use seqcore::{Alignment, Cigar, Mate, Op, Read, Record, Role, hash_bytes};
 
+use super::buckets::{Buckets, records};
 use super::codec::{Decoder, Encode};
-use super::spool::Spool;
 use crate::Error;
 
-const BUCKETS: usize = 256;
-/// A larger bucket is dealt again, by the next byte of the hash.
-const LARGEST_BUCKET: usize = 4 << 20;
 const OPS: [Op; 6] = [Op::Match, Op::Insertion, Op::Deletion, Op::Skip, Op::SoftClip, Op::HardClip];
 
 const SECOND: usize = 1;
@@ -55,15 +51,21 @@ struct Entry<'a> {
     body: &'a [u8],
 }
 
-pub(crate) struct Collator {
-    spool: Spool,
-    /// Which byte of the hash picks the bucket.
-    level: usize,
+pub(crate) struct Collator(Buckets);
+
+/// Whether a record's read is left out of the score, and its mate with it.
+pub(crate) fn is_excluded(record: &Record<'_>) -> bool {
+    record.duplicate || record.failed_qc || record.read.bases.is_empty()
+}
+
+/// The hash by which the records of one name meet.
+pub(crate) fn name_hash(record: &Record<'_>) -> u64 {
+    hash_bytes(0, record.read.name)
 }
 
 impl Collator {
     pub(crate) fn new() -> Self {
-        Self { spool: Spool::new(BUCKETS), level: 0 }
+        Self(Buckets::new())
     }
 
     pub(crate) fn add(&self, record: &Record<'_>, scratch: &mut Vec<u8>) -> Result<(), Error> {
@@ -76,31 +78,22 @@ impl Collator {
         let flags = flag(SECOND, record.mate == Mate::Second)
             | flag(PAIRED, record.mate != Mate::Only)
             | flag(SECONDARY, secondary)
-            | flag(EXCLUDED, record.duplicate || record.failed_qc || record.read.bases.is_empty())
+            | flag(EXCLUDED, is_excluded(record))
             | flag(MAPPED, record.alignment.is_some())
             | flag(REVERSE, record.alignment.as_ref().is_some_and(|a| a.reverse));
-        let hash = hash_bytes(0, record.read.name);
-        scratch.clear();
-        scratch.put_word(0);
-        scratch.put_word(hash);
-        scratch.put(record.library);
-        scratch.put_bytes(record.read.name);
-        scratch.put(flags);
-        scratch.put_bytes(if secondary { &[] } else { record.read.bases });
-        scratch.put_bytes(if secondary { &[] } else { record.read.qualities });
-        if let Some(alignment) = &record.alignment {
-            scratch.put(alignment.contig);
-            scratch.put(alignment.start);
-            scratch.push(alignment.mapq);
-            alignment.cigar.iter().for_each(|(op, len)| scratch.put(len << 3 | op as usize));
-        }
-        let len = scratch.len() as u64;
-        scratch[..8].copy_from_slice(&len.to_le_bytes());
-        self.deal(hash, scratch)
-    }
-
-    fn deal(&self, hash: u64, record: &[u8]) -> Result<(), Error> {
-        self.spool.append(usize::from(hash.to_le_bytes()[self.level]), record)
+        self.0.add(name_hash(record), scratch, |out| {
+            out.put(record.library);
+            out.put_bytes(record.read.name);
+            out.put(flags);
+            out.put_bytes(if secondary { &[] } else { record.read.bases });
+            out.put_bytes(if secondary { &[] } else { record.read.qualities });
+            if let Some(alignment) = &record.alignment {
+                out.put(alignment.contig);
+                out.put(alignment.start);
+                out.push(alignment.mapq);
+                alignment.cigar.iter().for_each(|(op, len)| out.put(len << 3 | op as usize));
+            }
+        })
     }
 
     /// Shows every fragment to `visit`. Each bucket gets a state from `begin` and hands it to `end`.
@@ -110,12 +103,19 @@ impl Collator {
         visit: &(impl Fn(&mut S, Collated<'_>) -> Result<(), Error> + Sync),
         end: &(impl Fn(S) -> Result<(), Error> + Sync),
     ) -> Result<(), Error> {
-        let (small, large): (Vec<usize>, Vec<usize>) = (0..BUCKETS)
-            .partition(|&bucket| self.spool.byte_count(bucket) <= LARGEST_BUCKET || self.level == 7);
-        small.into_par_iter().try_for_each_init(Vec::new, |bytes, bucket| {
-            bytes.clear();
-            (0..self.spool.chunk_count(bucket))
-                .try_for_each(|chunk| self.spool.read_chunk(bucket, chunk, bytes))?;
+        self.drain_in_order(begin, visit, end, &mut Ok)
+    }
+
+    /// As [`drain`](Self::drain), and `sink` gets what `end` returns, in an order that neither the order of
+    /// the records nor the number of threads affects.
+    pub(crate) fn drain_in_order<S, T: Send, E: From<Error> + Send>(
+        &self,
+        begin: &(impl Fn() -> S + Sync),
+        visit: &(impl Fn(&mut S, Collated<'_>) -> Result<(), Error> + Sync),
+        end: &(impl Fn(S) -> Result<T, E> + Sync),
+        sink: &mut impl FnMut(T) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let work = |bytes: &[u8]| {
             let mut entries: Vec<Entry<'_>> = records(bytes).map(Entry::decode).collect();
             entries.sort_unstable();
             let (mut state, mut reads) = (begin(), <[Aligned<'_>; 2]>::default());
@@ -123,33 +123,15 @@ impl Collator {
                 assemble(group, &mut reads, &mut |collated| visit(&mut state, collated))?;
             }
             end(state)
-        })?;
-        large.into_iter().try_for_each(|bucket| self.deal_again(bucket)?.drain(begin, visit, end))
+        };
+        self.0.drain(&work, sink)
     }
-
-    fn deal_again(&self, bucket: usize) -> Result<Self, Error> {
-        let finer = Self { spool: Spool::new(BUCKETS), level: self.level + 1 };
-        (0..self.spool.chunk_count(bucket)).into_par_iter().try_for_each_init(Vec::new, |bytes, chunk| {
-            bytes.clear();
-            self.spool.read_chunk(bucket, chunk, bytes)?;
-            records(bytes).try_for_each(|record| finer.deal(Entry::decode(record).hash, record))
-        })?;
-        Ok(finer)
-    }
-}
-
-fn records(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let len = Decoder(bytes).word() as usize;
-        bytes.split_off(..len).filter(|record| !record.is_empty())
-    })
 }
 
 impl<'a> Entry<'a> {
-    fn decode(record: &'a [u8]) -> Self {
+    fn decode((hash, record): (u64, &'a [u8])) -> Self {
         let mut decoder = Decoder(record);
-        decoder.word();
-        let (hash, library, name, flags) = (decoder.word(), decoder.get(), decoder.bytes(), decoder.get());
+        let (library, name, flags) = (decoder.get(), decoder.bytes(), decoder.get());
         Self { hash, library, name, flags, body: decoder.0 }
     }
 

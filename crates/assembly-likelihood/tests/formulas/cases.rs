@@ -88,7 +88,7 @@ pub(crate) fn realise(
 ) -> (ReadBatch, Mappings) {
     let (mut reads, mut mappings) = (ReadBatch::default(), Mappings::default());
     let len = assembly.all_bases().len();
-    for plan in plans {
+    for (index, plan) in plans.iter().enumerate() {
         let start = focus.start + plan.start.index(focus.len());
         let first = plan.first.at(assembly, start, plan.reverse);
         let second = plan.mate.as_ref().map(|(mate, place)| match *place {
@@ -97,7 +97,8 @@ pub(crate) fn realise(
             }
             MatePlace::Anywhere(at, reverse) => mate.at(assembly, at.index(len), reverse),
         });
-        reads.push(first.read(), second.as_ref().map(Realised::read));
+        let name = format!("read{index}");
+        reads.push(first.read(&name), second.as_ref().map(|second| second.read(&name)));
         [Some(first), second].into_iter().flatten().for_each(|read| mappings.push_read(read.place));
     }
     (reads, mappings)
@@ -110,8 +111,8 @@ struct Realised {
 }
 
 impl Realised {
-    fn read(&self) -> Read<'_> {
-        Read::new(b"read", &self.bases, &self.qualities)
+    fn read<'a>(&'a self, name: &'a str) -> Read<'a> {
+        Read::new(name.as_bytes(), &self.bases, &self.qualities)
     }
 }
 

@@ -12,7 +12,7 @@ use crate::cases::{FragmentPlan, library, long_contigs, realise, small_contigs};
 
 const TILE: usize = 16_384;
 
-fn settings() -> impl Strategy<Value = Settings> {
+pub(crate) fn settings() -> impl Strategy<Value = Settings> {
     (
         select(&[4, 4, 1, 3, 7][..]),
         select(&[-120.0, -120.0, -15.0, -600.0][..]),
@@ -27,13 +27,13 @@ fn settings() -> impl Strategy<Value = Settings> {
         })
 }
 
-fn assembly_of(contigs: &[Vec<u8>]) -> Reference {
+pub(crate) fn assembly_of(contigs: &[Vec<u8>]) -> Reference {
     Reference::from_contigs(contigs.iter().enumerate().map(|(index, bases)| (index.to_string(), bases)))
         .unwrap()
 }
 
 /// Tracks are kept in `f32` and sums in fixed point, so neither is exact.
-fn close(fast: f64, slow: f64) -> bool {
+pub(crate) fn close(fast: f64, slow: f64) -> bool {
     (fast - slow).abs() <= 1e-4 + 1e-6 * slow.abs()
 }
 

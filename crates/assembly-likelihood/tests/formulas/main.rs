@@ -4,3 +4,4 @@ mod cases;
 mod check_values;
 mod draws;
 mod equality;
+mod files;

@@ -12,6 +12,12 @@ const TRAILER_LEN: usize = 8;
 /// Even content that does not compress then fits a block.
 const CONTENT_LEN: usize = 0xff00;
 
+/// Compresses a part of a file as bgzip does, for speed rather than size. Parts stand alone, so many threads
+/// can make them. An empty part gives the marker that ends the file.
+pub fn bgzip(part: &[u8]) -> Result<Vec<u8>, Error> {
+    if part.is_empty() { Ok(END_MARKER.to_vec()) } else { compress(part) }
+}
+
 pub(super) fn compress(content: &[u8]) -> Result<Vec<u8>, Error> {
     // Any higher level costs more than mapping does, and unsorted BAM is soon rewritten.
     let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap_or_default());

@@ -44,7 +44,7 @@ pub(super) fn listed(contigs: &dyn Contigs) -> impl Iterator<Item = (&str, usize
 pub(super) fn text(contigs: &dyn Contigs, options: &EncoderOptions) -> String {
     let mut text = String::from("@HD\tVN:1.6\tSO:unsorted\tGO:query\n");
     text.extend(listed(contigs).map(|(name, len)| format!("@SQ\tSN:{name}\tLN:{len}\n")));
-    if let Some(group) = &options.read_group {
+    for group in options.read_group.iter().chain(&options.other_read_groups) {
         text.extend([&group.line, "\n"]);
     }
     let EncoderOptions { program, version, command_line, .. } = options;

@@ -12,6 +12,7 @@ mod sam;
 
 use std::fmt;
 
+pub use bgzf::bgzip;
 pub use options::{AlignmentFormat, EncoderOptions};
 pub use read_group::ReadGroup;
 

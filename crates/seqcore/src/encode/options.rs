@@ -19,6 +19,8 @@ pub struct EncoderOptions {
     pub format: AlignmentFormat,
     /// The group of every read.
     pub read_group: Option<ReadGroup>,
+    /// More groups for the header to declare, where other encoders add their batches to the same file.
+    pub other_read_groups: Vec<ReadGroup>,
     /// Whether secondary alignments get records. Either way, the score of the first is the `XS` tag.
     pub secondary: bool,
     /// The program's name. Without one there is no `@PG` line.

@@ -16,6 +16,15 @@ const LOWEST_PHRED64: u8 = b';';
 const BEST_PHRED64: std::ops::RangeInclusive<u8> = b'^'..=b'j';
 
 impl QualityOffset {
+    /// The offset of a file whose lowest and highest quality characters are these.
+    pub fn guess(lowest: u8, highest: u8) -> Self {
+        if lowest >= LOWEST_PHRED64 && BEST_PHRED64.contains(&highest) {
+            Self::Phred64
+        } else {
+            Self::Phred33
+        }
+    }
+
     pub(super) fn zero(self) -> u8 {
         match self {
             Self::Phred33 => b'!',
@@ -67,10 +76,6 @@ impl Extremes {
     }
 
     pub(super) fn offset(self) -> QualityOffset {
-        if self.lowest >= LOWEST_PHRED64 && BEST_PHRED64.contains(&self.highest) {
-            QualityOffset::Phred64
-        } else {
-            QualityOffset::Phred33
-        }
+        QualityOffset::guess(self.lowest, self.highest)
     }
 }
