@@ -7,13 +7,17 @@ use frontend::{Common, ReadFlags};
 
 use crate::ale::AleArgs;
 use crate::check::CheckArgs;
+use crate::compare::CompareArgs;
+use crate::lap::LapArgs;
 
 const EXAMPLES: &str = "\
 Examples:
   asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz -o result
-  asmscore check draft.fa -r single_or_interleaved.fq.gz -o result
-  asmscore check draft.fa -1 pe_1.fq -2 pe_2.fq -1 mp_1.fq -2 mp_2.fq -o result
-  bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result";
+  bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result
+  asmscore compare velvet.fa megahit.fa -1 reads_1.fq.gz -2 reads_2.fq.gz
+  asmscore compare --gate before.fa after.fa -r single_or_interleaved.fq.gz
+  asmscore lap draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --json
+  asmscore ale alignments.bam draft.fa out.ale";
 
 /// Tells whether a genome assembly is right, and where it is wrong, from its reads alone
 #[derive(Parser)]
@@ -29,6 +33,10 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Score an assembly, list its errors and write a report
     Check(CheckArgs),
+    /// Rank assemblies of the same reads, and say which differences are significant
+    Compare(CompareArgs),
+    /// Give an assembly one number: the mean log probability of its reads
+    Lap(LapArgs),
     /// Score an assembly from alignments, with the options and output of ALE
     Ale(AleArgs),
 }

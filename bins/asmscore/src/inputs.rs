@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use assembly_likelihood::{Error, Evidence};
 use frontend::{Common, usage_error};
 use qgram_kdtree::{MapperOptions, ReadMapper};
-use seqcore::{AlignmentSource, Reference};
+use seqcore::{AlignmentSource, ReadSource, Reference};
 
 use crate::args::ReadArgs;
 
@@ -52,27 +52,43 @@ impl ReadArgs {
                 },
             )?;
         }
-        let pairs = self.first.iter().zip(&self.second).map(|(first, second)| (first, Some(second)));
-        let mut files = pairs.chain(self.reads.iter().map(|path| (path, None))).peekable();
-        if files.peek().is_none() {
+        if !self.has_reads() {
             return Ok(());
         }
-        let mut options = MapperOptions::default();
-        options.seed = common.seed;
-        // Reads that far from the assembly are of another organism, and no evidence on this one.
-        options.tolerant = false;
-        let mapper = ReadMapper::new(assembly, &options)?;
-        for (first, second) in files {
-            let name = match second {
-                Some(second) => format!("{} + {}", shown(first), shown(second)),
-                None => shown(first),
-            };
-            let reads = self.flags.open(first, second.map(PathBuf::as_path))?;
+        let mapper = mapper(assembly, common, MapperOptions::default().max_alternatives)?;
+        for library in self.libraries() {
+            let (name, reads) = library?;
             let progress = common.progress(&format!("Mapping {name}"), "reads", None);
             evidence.add_reads(&name, reads, &mapper, &|reads| progress.advance(reads))?;
         }
         Ok(())
     }
+
+    /// Whether any reads come without alignments.
+    pub(crate) fn has_reads(&self) -> bool {
+        !self.first.is_empty() || !self.reads.is_empty()
+    }
+
+    /// Opens each file of reads, or pair of files, in its turn and names it.
+    pub(crate) fn libraries(&self) -> impl Iterator<Item = Result<(String, ReadSource)>> {
+        let pairs = self.first.iter().zip(&self.second).map(|(first, second)| (first, Some(second)));
+        pairs.chain(self.reads.iter().map(|path| (path, None))).map(|(first, second)| {
+            let name = match second {
+                Some(second) => format!("{} + {}", shown(first), shown(second)),
+                None => shown(first),
+            };
+            Ok((name, self.flags.open(first, second.map(PathBuf::as_path))?))
+        })
+    }
+}
+
+pub(crate) fn mapper(assembly: &Reference, common: &Common, max_alternatives: usize) -> Result<ReadMapper> {
+    let mut options = MapperOptions::default();
+    options.seed = common.seed;
+    options.max_alternatives = max_alternatives;
+    // Reads that far from the assembly are of another organism, and no evidence on this one.
+    options.tolerant = false;
+    Ok(ReadMapper::new(assembly, &options)?)
 }
 
 pub(crate) fn shown(path: &Path) -> String {

@@ -3,7 +3,9 @@
 mod ale;
 mod args;
 mod check;
+mod compare;
 mod inputs;
+mod lap;
 mod output;
 mod report;
 
@@ -14,11 +16,15 @@ use clap::Parser;
 use args::{Cli, Command};
 
 fn main() -> ExitCode {
-    frontend::run("asmscore", || {
+    let mut gate_failed = false;
+    let code = frontend::run("asmscore", || {
         let cli = Cli::try_parse()?;
         cli.common.install(|| match &cli.command {
             Command::Check(args) => check::run(args, &cli.common),
+            Command::Compare(args) => compare::run(args, &cli.common, &mut gate_failed),
+            Command::Lap(args) => lap::run(args, &cli.common),
             Command::Ale(args) => ale::run(args, &cli.common),
         })
-    })
+    });
+    if gate_failed && code == ExitCode::SUCCESS { ExitCode::from(compare::GATE_FAILED) } else { code }
 }

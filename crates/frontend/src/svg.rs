@@ -26,7 +26,7 @@ impl Scale {
     }
 
     /// Round values at least `spacing` pixels apart, with their labels.
-    fn ticks(&self, spacing: f64, smallest_step: f64) -> Vec<(f64, String)> {
+    pub fn ticks(&self, spacing: f64, smallest_step: f64) -> Vec<(f64, String)> {
         let wanted =
             (self.values.end - self.values.start) * spacing / (self.pixels.end - self.pixels.start).abs();
         let decade = 10f64.powf(wanted.log10().floor());

@@ -13,7 +13,7 @@ use frontend::{OutputFile, OutputFolder};
 use rayon::prelude::*;
 
 pub(crate) use repair::{REPAIR_FILES, write_repair};
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Summary, n50};
 pub(crate) use verdict::{Verdict, describe_library, verdict_lines};
 
 pub(crate) const FILES: [&str; 9] = [

@@ -180,7 +180,7 @@ impl LibrarySummary {
     }
 }
 
-pub(super) fn n50(assembly: &Reference) -> usize {
+pub(crate) fn n50(assembly: &Reference) -> usize {
     let mut lengths: Vec<usize> =
         (0..assembly.contig_count()).map(|contig| assembly.span(contig).len()).collect();
     lengths.sort_unstable();

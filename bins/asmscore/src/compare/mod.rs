@@ -1,0 +1,68 @@
+//! `asmscore compare`.
+
+mod args;
+mod figures;
+mod report;
+mod summary;
+mod table;
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use assembly_likelihood::Options;
+use assembly_likelihood::lap::Comparison;
+use frontend::{Common, OutputFolder};
+use qgram_kdtree::MapperOptions;
+
+pub(crate) use args::CompareArgs;
+use summary::Summary;
+
+use crate::inputs::{mapper, shown};
+use crate::lap::{Contest, Files};
+
+/// The exit status when an assembly is significantly worse than the baseline.
+pub(crate) const GATE_FAILED: u8 = 3;
+
+const REPORT: &str = "report.html";
+const SUMMARY: &str = "summary.json";
+
+/// `gate_failed` is set before anything is printed, so that a closed pipe cannot hide it.
+pub(crate) fn run(args: &CompareArgs, common: &Common, gate_failed: &mut bool) -> Result<()> {
+    let options = args.options(common.seed)?;
+    let files =
+        Files { assemblies: &args.assemblies, abundances: &args.model.abundances, reads: &args.reads };
+    files.validate()?;
+    let folder = OutputFolder::create(&args.output, &[REPORT, SUMMARY], &files.paths())?;
+
+    let contest = Contest::load(files, options, common)?;
+    let comparison = contest.compare(common)?;
+    let ale: Vec<_> = (0..args.assemblies.len())
+        .map(|index| ale(&contest, &comparison, index, common))
+        .collect::<Result<_>>()?;
+    let summary = Summary::new(&contest, &comparison, &ale, args.gate);
+    let json = serde_json::to_string_pretty(&summary)?;
+    folder.write(SUMMARY, |out| Ok(writeln!(out, "{json}")?))?;
+    folder.write(REPORT, |out| report::write(out, &summary))?;
+    folder.commit()?;
+
+    *gate_failed = summary.gate.as_ref().is_some_and(|gate| !gate.passed);
+    let text = if args.json { json } else { table::lines(&summary, &args.output.join(REPORT)) };
+    Ok(writeln!(io::stdout(), "{text}")?)
+}
+
+fn ale(contest: &Contest<'_>, comparison: &Comparison, index: usize, common: &Common) -> Result<Option<f64>> {
+    let assembly = &contest.assemblies[index];
+    if !contest.options.keep_qualities || assembly.all_bases().is_empty() {
+        return Ok(None);
+    }
+    let task = format!("ALE of {}", shown(&contest.files.assemblies[index]));
+    let progress = common.progress(&task, "fragments", Some(comparison.fragments));
+    let alternatives = MapperOptions::default().max_alternatives;
+    let mapper =
+        contest.files.reads.has_reads().then(|| mapper(assembly, common, alternatives)).transpose()?;
+    let mut options = Options::default();
+    options.seed = common.seed;
+    options.per_contig = contest.options.metagenome || !contest.files.abundances.is_empty();
+    let candidate = contest.candidate(index, mapper.as_ref());
+    Ok(Some(candidate.assess(comparison, &options, &|fragments| progress.advance(fragments))?.score().total))
+}
