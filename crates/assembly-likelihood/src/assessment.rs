@@ -3,16 +3,17 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seqcore::Reference;
 
-use crate::ale::choose::{Chooser, ReadScores};
+use crate::ale::choose::ReadScores;
 use crate::ale::coverage::Coverage;
 use crate::ale::tracks::{ModelTracks, flag_regions};
-use crate::calls::{self, Expectation, Pile, Scene};
+use crate::calls::{Expectation, Pile};
 use crate::layout::{ReadShape, Segments, intersect};
-use crate::repair::Workshop;
+use crate::long::{self, store::LongReads};
 use crate::repair::bank::Bank;
+use crate::repair::{Advice, Workshop};
 use crate::store::placed::Tiles;
-use crate::store::spool::Spool;
-use crate::{Call, Error, Library, Options, ReadView, Region, Repair, Track, fixed};
+use crate::survey::Survey;
+use crate::{Call, Error, Evidence, Library, ReadView, Region, Repair, Track, fixed};
 
 /// ALE's total and the four sums that make it up, as natural logarithms. Higher is better. Scores
 /// compare only between assemblies that were held to the same reads.
@@ -46,77 +47,58 @@ pub struct Assessment<'a> {
     assembly: &'a Reference,
     libraries: Vec<Library>,
     /// Also those with no reads, as the stored reads number them.
-    numbered_libraries: Vec<Library>,
+    short_libraries: Vec<Library>,
     excluded_reads: u64,
     tiles: Tiles,
+    long_reads: LongReads,
     coverage: Coverage,
     tracks: ModelTracks,
-    expectation: Expectation,
+    expectations: Vec<Expectation>,
     score: Score,
     thresholds: Vec<Option<f64>>,
     regions: Vec<Region>,
     calls: Vec<Call>,
+    advice: Vec<Advice>,
     bank: Option<Bank>,
 }
 
 impl<'a> Assessment<'a> {
     pub(crate) fn new(
-        assembly: &'a Reference,
-        options: Options,
+        evidence: Evidence<'a>,
         libraries: Vec<Library>,
         excluded_reads: u64,
-        observations: Spool,
-        bank: Option<Bank>,
     ) -> Result<Self, Error> {
-        let (len, floor) = (assembly.all_bases().len(), options.min_log_likelihood);
+        let (assembly, options) = (evidence.assembly, &evidence.options);
         let (shape, segments) = (ReadShape::of(&libraries), Segments::of(assembly));
-        let tiles = Tiles::new(len);
-        let sums = Chooser { libraries: &libraries, floor, assembly_len: len }
-            .place_all(&observations, &|read, scratch| tiles.file(read, scratch))?;
-        drop(observations);
-
-        let coverage = Coverage::pile_up(&tiles, len, shape.margin, floor)?;
-        let (tracks, expectation) = rayon::join(
-            || ModelTracks::new(assembly, &coverage.depth, shape.len, &options),
-            || Expectation::fit(assembly, &segments, &coverage.depth, shape),
-        );
-        let score = Score::new(sums, &tracks);
+        let survey = Survey::of(&evidence, &libraries, &segments)?;
+        let tracks = ModelTracks::new(assembly, &survey.coverage.depth, shape.len, options);
+        let score = Score::new(survey.sums, &tracks);
 
         let flag = |track: Track| {
             let edge = if track == Track::Kmer { 0 } else { shape.reach };
-            flag_regions(assembly, &segments, (track, tracks.get(&coverage, track)), edge, &options)
+            flag_regions(assembly, &segments, (track, tracks.get(&survey.coverage, track)), edge, options)
         };
         let (thresholds, regions): (Vec<_>, Vec<_>) = Track::ALL.into_par_iter().map(flag).unzip();
         let mut regions = regions.concat();
         regions.sort_by_key(|region| (region.contig, region.start, region.end));
 
-        let scene = Scene {
-            assembly,
-            segments: &segments,
-            shape,
-            libraries: &libraries,
-            tiles: &tiles,
-            coverage: &coverage,
-            expectation: &expectation,
-            min_confidence: options.min_confidence,
-            copies: 1.0,
-        };
-        let calls = calls::call_errors(&scene)?;
-
+        let Survey { tiles, coverage, expectations, calls, advice, .. } = survey;
         Ok(Self {
             assembly,
             libraries: libraries.iter().filter(|library| library.reads > 0).cloned().collect(),
-            numbered_libraries: libraries,
+            short_libraries: libraries.into_iter().filter(|library| library.error_rates.is_none()).collect(),
             excluded_reads,
             tiles,
+            long_reads: evidence.long_reads,
             coverage,
             tracks,
-            expectation,
+            expectations,
             score,
             thresholds,
             regions,
             calls,
-            bank,
+            advice,
+            bank: evidence.bank,
         })
     }
 
@@ -167,27 +149,36 @@ impl<'a> Assessment<'a> {
 
     /// The mean depth that error calling expects of a stretch, from its GC content and its contig.
     pub fn expected_depth(&self, contig: usize, span: Range<usize>) -> f64 {
-        self.expectation.mean(&self.globalise(contig, &span))
+        self.expectations.iter().map(|expectation| expectation.mean(&self.globalise(contig, &span))).sum()
     }
 
     /// The reads over a stretch of a contig, from left to right. Above a depth of 300 they are a sample.
+    ///
+    /// Long reads come in the parts that fit well, with no differences; or, if the stretch is 200 bases at
+    /// most, cut to it and with all their differences.
     pub fn reads(&self, contig: usize, span: Range<usize>) -> Result<Vec<ReadView>, Error> {
-        let pile = Pile::load(&self.tiles, &self.coverage, self.globalise(contig, &span))?;
-        let offset = self.assembly.span(contig).start;
-        Ok(pile.reads().all().iter().map(|read| ReadView::new(read, offset)).collect())
+        let (span, offset) = (self.globalise(contig, &span), self.assembly.span(contig).start);
+        let mut reads = long::view::over(&self.long_reads, self.assembly, &self.coverage, &span, offset)?;
+        let pile = Pile::load(&self.tiles, &self.coverage, span)?;
+        let is_mixed = !reads.is_empty();
+        reads.extend(pile.reads().all().iter().map(|read| ReadView::new(read, offset)));
+        if is_mixed {
+            reads.sort_by_key(|read| read.start);
+        }
+        Ok(reads)
     }
 
     /// Mends the calls that the reads settle, and cuts the contigs at the other structural ones. A change is
-    /// made only if it raises the likelihood of the reads. It needs [`Options::keep_reads`].
+    /// made only if it raises the likelihood of the reads. It needs /// [`Options::keep_reads`](crate::Options::keep_reads).
     pub fn repair(&self) -> Result<Repair, Error> {
         let workshop = Workshop {
             assembly: self.assembly,
-            shape: ReadShape::of(&self.libraries),
-            libraries: &self.numbered_libraries,
-            expectation: &self.expectation,
+            shape: ReadShape::of(&self.short_libraries),
+            libraries: &self.short_libraries,
+            expectation: &self.expectations[0],
             bank: self.bank.as_ref().ok_or(Error::Option("repair needs the option keep_reads"))?,
         };
-        workshop.repair(self)
+        workshop.repair(self, &self.advice)
     }
 
     fn globalise(&self, contig: usize, span: &Range<usize>) -> Range<usize> {

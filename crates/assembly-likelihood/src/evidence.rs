@@ -6,14 +6,18 @@ use seqcore::{
     Alignment, AlignmentSource, Mapper, Mappings, Read, ReadBatch, ReadSource, Reference, hash_bytes,
 };
 
+use crate::ale::choose::{Chooser, ReadScores};
 use crate::ale::library::{Layout, Library, LibraryTally};
 use crate::ale::matches::{Agreement, Matcher, QualityTable};
 use crate::ale::totals::Totals;
+use crate::long::profile::Profile;
+use crate::long::store::LongReads;
 use crate::repair::bank::{Bank, Teller};
-use crate::store::collate::{Collated, Collator};
+use crate::store::collate::{Aligned, Collated, Collator};
 use crate::store::observation::Observation;
+use crate::store::placed::Placed;
 use crate::store::spool::{Spool, lock};
-use crate::{Assessment, Error, Options, Score};
+use crate::{Assessment, Error, Options, Score, long};
 
 /// Even the noisiest reads differ from their reference at a smaller share of their bases than this.
 const MOST_EDITS: f64 = 0.35;
@@ -29,8 +33,11 @@ pub struct Evidence<'a> {
     pub(crate) options: Options,
     qualities: QualityTable,
     pub(crate) observations: Spool,
-    bank: Option<Bank>,
+    pub(crate) long_reads: LongReads,
+    pub(crate) bank: Option<Bank>,
     names: Vec<String>,
+    /// For each library, whether its single reads are long. The first to come decide.
+    is_long: Vec<Option<bool>>,
     tallies: Mutex<Tallies>,
 }
 
@@ -124,11 +131,13 @@ impl<'a> Evidence<'a> {
             observations: Spool::new(1),
             bank: options.keep_reads.then(|| Bank::new(assembly.all_bases().len())),
             names: Vec::new(),
+            is_long: Vec::new(),
+            long_reads: LongReads::new(assembly.all_bases().len()),
             tallies: Mutex::default(),
         })
     }
 
-    /// Maps reads and adds them to the library of that name. `progress` gets each batch's number of reads.
+    /// Maps short reads and adds them to the library of that name. `progress` gets each batch's number of reads.
     pub fn add_reads(
         &mut self,
         library: &str,
@@ -146,12 +155,17 @@ impl<'a> Evidence<'a> {
 
     /// Adds reads that are already mapped to the library of that name.
     pub fn add_mapped(&mut self, library: &str, reads: &ReadBatch, mappings: &Mappings) -> Result<(), Error> {
-        let library = self.library_index(library);
+        let (library, mut profile) = (self.library_index(library), Profile::default());
+        for single in reads.fragments().filter(|fragment| fragment.second.is_none()) {
+            profile.merge(Profile::of(single.first, mappings.of_read(single.index).first()));
+        }
+        self.classify(&[library], &[profile]);
         self.gather_batch(library, reads, mappings)
     }
 
     /// Adds an alignment file, in any order. Each of its libraries is named `prefix` followed by its own
-    /// name. Duplicates, reads that failed the sequencer's checks, and supplementary records are left out.
+    /// name. Duplicates and reads that failed the sequencer's checks are left out, and so are the
+    /// supplementary records of short reads.
     pub fn add_alignments(
         &mut self,
         prefix: &str,
@@ -169,7 +183,11 @@ impl<'a> Evidence<'a> {
             progress(count);
             Ok::<(), Error>(())
         })?;
+        self.classify(&libraries, &collator.profiles());
         let visit = |gatherer: &mut Gatherer<'_>, collated: Collated<'_>| match collated {
+            Collated::Fragment(library, [read]) if self.is_long(libraries[library]) => {
+                self.add_long_aligned(libraries[library], read)
+            }
             Collated::Fragment(library, reads) => {
                 gatherer.add(libraries[library], reads.iter().map(|read| (read.read(), &read.alignments[..])))
             }
@@ -181,6 +199,35 @@ impl<'a> Evidence<'a> {
         lock(&self.tallies).agreement = Agreement::default();
         collator.drain(&|| self.gatherer(), &visit, &|gatherer| self.absorb(gatherer))?;
         self.check_agreement()
+    }
+
+    /// Notes which of some libraries have long reads.
+    pub(crate) fn classify(&mut self, libraries: &[usize], profiles: &[Profile]) {
+        for (&library, profile) in libraries.iter().zip(profiles) {
+            self.is_long[library] = self.is_long[library].or(profile.is_long());
+        }
+    }
+
+    pub(crate) fn is_long(&self, library: usize) -> bool {
+        self.is_long[library] == Some(true)
+    }
+
+    pub(crate) fn add_long_aligned(&self, library: usize, read: &Aligned<'_>) -> Result<(), Error> {
+        self.add_long(library, read.read(), read.alignments.iter().take(1).chain(&read.other_parts))
+    }
+
+    fn add_long<'r>(
+        &self,
+        library: usize,
+        read: Read<'_>,
+        parts: impl Iterator<Item = &'r Alignment>,
+    ) -> Result<(), Error> {
+        let key = hash_bytes(hash_bytes(self.options.seed, read.name), read.bases);
+        let counts = self.long_reads.add(self.assembly, library, key, read, parts)?;
+        let agreement = &mut lock(&self.tallies).agreement;
+        agreement.aligned += counts.matched + counts.errors();
+        agreement.edits += counts.errors();
+        Ok(())
     }
 
     /// Refuses alignments that were made against other bases.
@@ -197,19 +244,41 @@ impl<'a> Evidence<'a> {
     /// Places the reads, scores the assembly and calls its errors.
     pub fn assess(self) -> Result<Assessment<'a>, Error> {
         let (libraries, excluded_reads) = (self.fit_libraries()?, lock(&self.tallies).excluded_reads);
-        Assessment::new(self.assembly, self.options, libraries, excluded_reads, self.observations, self.bank)
+        Assessment::new(self, libraries, excluded_reads)
     }
 
     /// The score that [`assess`](Self::assess) would give, without the work of calling errors.
     pub fn score(self) -> Result<Score, Error> {
-        Ok(Totals::new(self.assembly, &self.options, &self.fit_libraries()?, &self.observations)?.score)
+        Ok(Totals::new(&self, &self.fit_libraries()?)?.score)
     }
 
+    /// The libraries of short reads by their index, and after them those of long reads.
     pub(crate) fn fit_libraries(&self) -> Result<Vec<Library>, Error> {
         let mut tallies = lock(&self.tallies);
         let fit = |(index, name)| Library::fit(name, tallies.library(index));
-        let libraries: Vec<Library> = self.names.iter().cloned().enumerate().map(fit).collect();
+        let mut libraries: Vec<Library> = self.names.iter().cloned().enumerate().map(fit).collect();
+        let long =
+            self.long_reads.tallies().into_iter().zip(&self.names).filter(|(tally, _)| tally.reads > 0);
+        libraries.extend(long.map(|(tally, name)| tally.library(name)));
         if libraries.iter().all(|library| library.reads == 0) { Err(Error::NoReads) } else { Ok(libraries) }
+    }
+
+    /// Gives every read its place, shows it to `file`, and returns the sums of the reads' scores.
+    pub(crate) fn place_all(
+        &self,
+        libraries: &[Library],
+        file: &(impl Fn(&Placed<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync),
+    ) -> Result<ReadScores, Error> {
+        let long = long::score::place_all(&self.long_reads, self.options.min_log_likelihood, file)?;
+        Ok(long + self.chooser(libraries).place_all(&self.observations, file)?)
+    }
+
+    pub(crate) fn chooser<'l>(&self, libraries: &'l [Library]) -> Chooser<'l> {
+        Chooser {
+            libraries,
+            floor: self.options.min_log_likelihood,
+            assembly_len: self.assembly.all_bases().len(),
+        }
     }
 
     /// Our index for each library of a file.
@@ -221,6 +290,7 @@ impl<'a> Evidence<'a> {
     fn library_index(&mut self, name: &str) -> usize {
         self.names.iter().position(|known| known == name).unwrap_or_else(|| {
             self.names.push(name.to_owned());
+            self.is_long.push(None);
             self.names.len() - 1
         })
     }
@@ -228,6 +298,14 @@ impl<'a> Evidence<'a> {
     fn gather_batch(&self, library: usize, batch: &ReadBatch, mappings: &Mappings) -> Result<(), Error> {
         let mut gatherer = self.gatherer();
         for fragment in batch.fragments() {
+            if fragment.second.is_none() && self.is_long(library) {
+                let parts = mappings
+                    .of_read(fragment.index)
+                    .iter()
+                    .filter(|part| part.role != seqcore::Role::Secondary);
+                self.add_long(library, fragment.first, parts)?;
+                continue;
+            }
             let reads = std::iter::once(fragment.first).chain(fragment.second).zip(fragment.index..);
             gatherer.add(library, reads.map(|(read, index)| (read, mappings.of_read(index))))?;
         }

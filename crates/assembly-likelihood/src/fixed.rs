@@ -8,6 +8,10 @@ pub(crate) fn from_f64(value: f64) -> Fixed {
     (value * ONE).round() as Fixed
 }
 
+pub(crate) fn sum_from_f64(value: f64) -> i128 {
+    (value * ONE).round() as i128
+}
+
 pub(crate) fn to_f64(value: Fixed) -> f64 {
     value as f64 / ONE
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use assembly_likelihood::{Assessment, Library, Options, Track};
+use assembly_likelihood::{Assessment, ErrorRates, Library, Options, Track};
 use seqcore::{Orientation, Reference};
 use serde::Serialize;
 
@@ -53,6 +53,14 @@ pub(crate) struct LibrarySummary {
     pub(crate) orientation: Option<&'static str>,
     pub(crate) insert_mean: Option<f64>,
     pub(crate) insert_sd: Option<f64>,
+    pub(crate) error_rates: Option<RateSummary>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct RateSummary {
+    pub(crate) substitution: f64,
+    pub(crate) insertion: f64,
+    pub(crate) deletion: f64,
 }
 
 #[derive(Serialize)]
@@ -176,6 +184,13 @@ impl LibrarySummary {
             }),
             insert_mean: library.inserts.map(|model| model.mean),
             insert_sd: library.inserts.map(|model| model.deviation),
+            error_rates: library.error_rates.map(
+                |ErrorRates { substitution, insertion, deletion, .. }| RateSummary {
+                    substitution,
+                    insertion,
+                    deletion,
+                },
+            ),
         }
     }
 }

@@ -110,6 +110,14 @@ impl Summary {
 }
 
 pub(crate) fn describe_library(library: &LibrarySummary) -> String {
+    if let Some(rates) = &library.error_rates {
+        let [substituted, inserted, deleted] =
+            [rates.substitution, rates.insertion, rates.deletion].map(|rate| 100.0 * rate);
+        return format!(
+            "{}: long reads, with {substituted:.1}% of bases wrong, {inserted:.1}% inserted and {deleted:.1}% deleted",
+            library.name
+        );
+    }
     match (library.orientation, library.insert_mean, library.insert_sd) {
         (Some(way), Some(mean), Some(sd)) => {
             format!("{}: {way} pairs, insert {mean:.0} ± {sd:.0}", library.name)
@@ -134,8 +142,11 @@ pub(crate) fn verdict_lines(summary: &Summary, folder: &Path) -> String {
     }
     row("Assembly", format!("{}: {}", summary.assembly.path, summary.describe_assembly()));
     row("Reads", summary.describe_reads());
-    let paired = summary.libraries.iter().filter(|library| library.orientation.is_some());
-    paired.take(MOST_LIBRARY_LINES).for_each(|library| row("Library", describe_library(library)));
+    let learned = summary
+        .libraries
+        .iter()
+        .filter(|library| library.orientation.is_some() || library.error_rates.is_some());
+    learned.take(MOST_LIBRARY_LINES).for_each(|library| row("Library", describe_library(library)));
     row("ALE score", summary.describe_score());
     summary
         .fix

@@ -21,6 +21,14 @@ pub(crate) struct ReadScores {
     pub(crate) insert: i128,
 }
 
+impl std::ops::Add for ReadScores {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { placement: self.placement + other.placement, insert: self.insert + other.insert }
+    }
+}
+
 pub(crate) struct Chooser<'a> {
     pub(crate) libraries: &'a [Library],
     pub(crate) floor: f64,
@@ -52,9 +60,7 @@ impl Chooser<'_> {
         (0..observations.chunk_count(0))
             .into_par_iter()
             .map_init(Vec::new, place_chunk)
-            .try_reduce(ReadScores::default, |a, b| {
-                Ok(ReadScores { placement: a.placement + b.placement, insert: a.insert + b.insert })
-            })
+            .try_reduce(ReadScores::default, |a, b| Ok(a + b))
     }
 
     /// Returns the fragment's placement and insert scores.

@@ -69,6 +69,18 @@ impl Coverage {
         Ok(coverage)
     }
 
+    /// Adds the coverage of single reads, which have no inserts.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        let ours = (&mut self.depth, &mut self.placement, &mut self.insert).into_par_iter();
+        ours.zip((&other.depth, &other.placement)).filter(|(_, (depth, _))| **depth > 0).for_each(
+            |((depth, placement, insert), (&more, &theirs))| {
+                *insert = if *depth == 0 { 0.0 } else { *insert };
+                *depth = depth.saturating_add(more);
+                *placement += (theirs - *placement) * more as f32 / *depth as f32;
+            },
+        );
+    }
+
     pub(crate) fn mean_depth(&self, span: Range<usize>) -> f64 {
         let len = span.len().max(1) as f64;
         self.depth[span].iter().map(|&depth| u64::from(depth)).sum::<u64>() as f64 / len

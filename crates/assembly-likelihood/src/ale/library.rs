@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use seqcore::{InsertModel, InsertTally, Orientation};
 
+use crate::ErrorRates;
 use crate::store::observation::Candidate;
 
 /// An orientation with a smaller share of the pairs is noise, and gets no insert model of its own.
@@ -139,6 +140,8 @@ pub struct Library {
     pub placed_reads: u64,
     /// The commonest orientation and its insert sizes; `None` if no two mates share a contig.
     pub inserts: Option<InsertModel>,
+    /// The error rates that stand in for the qualities of long reads; `None` for short reads.
+    pub error_rates: Option<ErrorRates>,
     pub(crate) placed_bases: u64,
     pub(crate) pairs: PairModel,
     ln_frequencies: [f64; 5],
@@ -160,6 +163,7 @@ impl Library {
             reads: tally.reads,
             placed_reads: tally.placed_reads,
             inserts: None,
+            error_rates: None,
             placed_bases: tally.placed_bases,
             pairs: PairModel::default(),
             ln_frequencies: [0.0; 5],

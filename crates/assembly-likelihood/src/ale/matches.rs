@@ -59,6 +59,14 @@ pub(crate) struct Agreement {
     pub(crate) edits: u64,
 }
 
+/// Refuses an alignment that runs off its contig, or is not of all the read's bases.
+pub(crate) fn check_fit(assembly: &Reference, read: Read<'_>, alignment: &Alignment) -> Result<(), Error> {
+    let fits = alignment.contig < assembly.contig_count()
+        && alignment.end() <= assembly.span(alignment.contig).len()
+        && alignment.cigar.read_len() == read.bases.len();
+    if fits { Ok(()) } else { Err(Error::Misfit(String::from_utf8_lossy(read.name).into_owned())) }
+}
+
 /// Scores reads at their places. It keeps buffers, so each thread has its own.
 pub(crate) struct Matcher<'a> {
     assembly: &'a Reference,
@@ -110,12 +118,7 @@ impl<'a> Matcher<'a> {
             .fold(true, |all, &b| all & ((b == b'A') | (b == b'C') | (b == b'G') | (b == b'T')));
 
         for alignment in alignments.iter().filter(|a| a.role != seqcore::Role::Supplementary) {
-            let fits = alignment.contig < self.assembly.contig_count()
-                && alignment.end() <= self.assembly.span(alignment.contig).len()
-                && alignment.cigar.read_len() == read.bases.len();
-            if !fits {
-                return Err(Error::Misfit(String::from_utf8_lossy(read.name).into_owned()));
-            }
+            check_fit(self.assembly, read, alignment)?;
             if !alignment.cigar.iter().any(|(op, _)| op == Op::Match) {
                 continue;
             }

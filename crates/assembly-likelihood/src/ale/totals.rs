@@ -2,13 +2,10 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use seqcore::Reference;
-
-use super::choose::Chooser;
 use super::tracks::ModelTracks;
 use crate::layout::ReadShape;
-use crate::store::spool::Spool;
-use crate::{Error, Library, Options, Score};
+
+use crate::{Error, Evidence, Library, Score};
 
 pub(crate) struct Totals {
     pub(crate) score: Score,
@@ -16,17 +13,12 @@ pub(crate) struct Totals {
 }
 
 impl Totals {
-    pub(crate) fn new(
-        assembly: &Reference,
-        options: &Options,
-        libraries: &[Library],
-        observations: &Spool,
-    ) -> Result<Self, Error> {
+    pub(crate) fn new(evidence: &Evidence<'_>, libraries: &[Library]) -> Result<Self, Error> {
+        let (assembly, options) = (evidence.assembly, &evidence.options);
         let len = assembly.all_bases().len();
         // The change of depth at each base, modulo 2^32.
         let steps: Vec<AtomicU32> = (0..=len).map(|_| AtomicU32::new(0)).collect();
-        let chooser = Chooser { libraries, floor: options.min_log_likelihood, assembly_len: len };
-        let sums = chooser.place_all(observations, &|read, _| {
+        let sums = evidence.place_all(libraries, &|read, _| {
             steps[read.span.start].fetch_add(1, Ordering::Relaxed);
             steps[read.span.end].fetch_sub(1, Ordering::Relaxed);
             Ok(())

@@ -27,7 +27,7 @@ const TELLING_GAP: usize = 5;
 
 /// The direction in which a read's tail leaves the aligned part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Left,
     Right,
 }

@@ -8,6 +8,8 @@ use crate::call::LONGEST_SMALL_ERROR;
 pub(super) enum Sign {
     Pileup,
     Clips,
+    /// Long reads that leave and do not come back.
+    Departure,
     /// Clips at both ends of a repeat.
     Edges,
     /// Tails too short to place.

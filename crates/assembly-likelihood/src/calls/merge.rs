@@ -13,6 +13,8 @@ use crate::{Call, ErrorKind};
 const CELL: usize = 1 << 12;
 /// Reads that end just past a gap show it as mismatches up to this far away.
 const GAP_ECHO: usize = 10;
+/// Noisy reads leave the assembly up to this far from the error that makes them.
+const NOISY_EXIT: usize = 300;
 
 /// Findings that explain more come first.
 fn rank(finding: &Finding) -> (u8, u8) {
@@ -21,7 +23,7 @@ fn rank(finding: &Finding) -> (u8, u8) {
         (Sign::Clips, ErrorKind::MissingSegment) if finding.size.is_none() => 3,
         (Sign::Pileup | Sign::Clips, kind) if !kind.is_small() => 0,
         (Sign::Edges, _) => 0,
-        (Sign::Excess, _) => 1,
+        (Sign::Excess | Sign::Departure, _) => 1,
         (Sign::Pileup, ErrorKind::Substitution) => 4,
         (Sign::Pileup, _) => 2,
         (Sign::Clips | Sign::ShortClips, _) => 5,
@@ -55,6 +57,7 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         }
         Sign::Pileup if new.kind.is_small() => shape.margin,
         Sign::Clips if new.kind.is_small() => LONGEST_SMALL_ERROR.min(shape.len),
+        Sign::Departure => NOISY_EXIT,
         Sign::ShortClips => LONGEST_SMALL_ERROR.min(shape.len),
         // A short repeat at a break sets its two sides apart by up to a read's length.
         Sign::Pileup | Sign::Clips if new.kind == kept.kind || kept.kind == ErrorKind::Misjoin => {
@@ -115,7 +118,7 @@ pub(super) fn merge(scene: &Scene<'_>, mut findings: Vec<Finding>) -> Vec<Call> 
     kept.into_iter().map(|finding| to_call(scene, finding)).collect()
 }
 
-fn to_call(scene: &Scene<'_>, finding: Finding) -> Call {
+pub(super) fn to_call(scene: &Scene<'_>, finding: Finding) -> Call {
     let contig = scene.assembly.contig_at(finding.span.start.min(scene.bases().len() - 1));
     let span = scene.assembly.span(contig);
     let start = finding.span.start.min(span.end - 1) - span.start;

@@ -14,6 +14,7 @@ mod holes;
 mod jumps;
 mod junctions;
 mod locate;
+pub(crate) mod long;
 mod merge;
 mod odds;
 mod pairs;
@@ -27,7 +28,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seqcore::Reference;
 
-use self::breaks::Side;
+pub(crate) use self::breaks::Side;
 pub(crate) use self::expectation::Expectation;
 pub(crate) use self::odds::ln_sum;
 pub(crate) use self::pile::{Pile, PileRead};

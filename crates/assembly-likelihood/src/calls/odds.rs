@@ -10,6 +10,8 @@ const WRONG_SHARES: [f64; 4] = [0.75, 0.87, 0.95, 0.99];
 /// The same where only some molecules differ: a heterozygous site, a variant in a population, or reads
 /// from another copy of a repeat.
 const MIXED_SHARES: [f64; 8] = [0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6];
+/// The same where the assembly is right, and reads are misaligned.
+const STRAY_SHARE: f64 = 0.005;
 /// Depth has heavier tails than any model of it, so its tests must clear this much more.
 const DEPTH_CAUTION: f64 = 20.0;
 
@@ -61,8 +63,7 @@ impl Votes {
             };
             (PRIOR / shares.len() as f64).ln() + ln_sum(shares.iter().map(ln_likelihood))
         };
-        let not_wrong = ln_sum([hypothesis(&MIXED_SHARES), self.ln_artefact].into_iter());
-        phred(not_wrong - ln_sum([not_wrong, hypothesis(&WRONG_SHARES)].into_iter()))
+        posterior(hypothesis(&WRONG_SHARES), [hypothesis(&MIXED_SHARES), self.ln_artefact])
     }
 
     /// The posterior that at least some molecules differ from the assembly.
@@ -72,6 +73,25 @@ impl Votes {
             self.support as f64 * share.max(1e-9).ln() + self.against as f64 * (1.0 - share).max(1e-9).ln();
         phred(self.ln_artefact - ln_sum([self.ln_artefact, PRIOR.ln() + ln_likelihood].into_iter()))
     }
+}
+
+/// As [`Votes::confidence`], for reads that each favour the other allele by a log likelihood ratio.
+pub(super) fn confidence_of_ratios(ln_ratios: &[f64]) -> f64 {
+    let ln_likelihood = |&share: &f64| {
+        ln_ratios
+            .iter()
+            .map(|&ratio| ln_sum([share.ln() + ratio, (1.0 - share).ln()].into_iter()))
+            .sum::<f64>()
+    };
+    let hypothesis =
+        |shares: &[f64]| (PRIOR / shares.len() as f64).ln() + ln_sum(shares.iter().map(ln_likelihood));
+    posterior(hypothesis(&WRONG_SHARES), [hypothesis(&MIXED_SHARES), ln_likelihood(&STRAY_SHARE)])
+}
+
+/// The confidence in "wrong", from the log weights of all explanations.
+fn posterior(wrong: f64, others: [f64; 2]) -> f64 {
+    let not_wrong = ln_sum(others.into_iter());
+    phred(not_wrong - ln_sum([not_wrong, wrong].into_iter()))
 }
 
 /// The log of the Chernoff bound on seeing a count as far from `expected` as `observed`, when the rate

@@ -30,6 +30,13 @@ use crate::{Assessment, Call, Error, Library};
 /// So many sites are reassembled at once. It bounds the reads in memory.
 const SITES_AT_ONCE: usize = 512;
 
+/// What long reads would do about a call.
+pub(crate) struct Advice {
+    pub(crate) remedy: Option<Remedy>,
+    /// Whether short reads did not make the call, and so are not asked.
+    pub(crate) is_final: bool,
+}
+
 /// Everything that repairs rest on.
 pub(crate) struct Workshop<'a> {
     pub(crate) assembly: &'a Reference,
@@ -41,15 +48,21 @@ pub(crate) struct Workshop<'a> {
 }
 
 impl Workshop<'_> {
-    pub(crate) fn repair(&self, assessment: &Assessment<'_>) -> Result<Repair, Error> {
+    pub(crate) fn repair(&self, assessment: &Assessment<'_>, advice: &[Advice]) -> Result<Repair, Error> {
         let calls = assessment.calls();
         let mut remedies: Vec<Option<Remedy>> = calls
             .par_iter()
-            .map(|call| Ok(self.mend(&Site::new(self, call)?, assessment)))
+            .zip(advice)
+            .map(|(call, advice)| match advice.is_final {
+                true => Ok(advice.remedy.clone()),
+                false => Ok(self.mend(&Site::new(self, call)?, assessment)),
+            })
             .collect::<Result<_, Error>>()?;
 
         let open: Vec<usize> = (0..calls.len())
-            .filter(|&index| needs_reassembly(&calls[index], remedies[index].as_ref()))
+            .filter(|&index| {
+                !advice[index].is_final && needs_reassembly(&calls[index], remedies[index].as_ref())
+            })
             .collect();
         for batch in open.chunks(SITES_AT_ONCE) {
             let sites = batch.par_iter().map(|&index| Site::new(self, &calls[index]));
@@ -62,12 +75,12 @@ impl Workshop<'_> {
             }
         }
 
-        remedies.par_iter_mut().zip(calls).filter(|(remedy, _)| remedy.is_none()).try_for_each(
-            |(remedy, call)| {
-                *remedy = self.last_resort(call)?;
-                Ok::<(), Error>(())
-            },
-        )?;
+        let open = (&mut remedies, calls, advice)
+            .into_par_iter()
+            .filter(|(remedy, _, advice)| remedy.is_none() && !advice.is_final);
+        open.try_for_each(|(remedy, call, advice)| {
+            self.last_resort(call, advice).map(|found| *remedy = found)
+        })?;
         apply::apply(self.assembly, calls, remedies)
     }
 
@@ -75,12 +88,12 @@ impl Workshop<'_> {
         site.best(self, proposals::edits(self, site, assessment))
     }
 
-    fn last_resort(&self, call: &Call) -> Result<Option<Remedy>, Error> {
-        if call.kind.is_small() {
-            return Ok(None);
+    fn last_resort(&self, call: &Call, advice: &Advice) -> Result<Option<Remedy>, Error> {
+        if call.kind.is_small() || advice.remedy.as_ref().is_some_and(|remedy| !remedy.patch.is_cut()) {
+            return Ok(advice.remedy.clone());
         }
         let site = Site::new(self, call)?;
-        Ok(site.best(self, proposals::cuts(self, &site)))
+        Ok(site.best(self, proposals::cuts(self, &site)).or_else(|| advice.remedy.clone()))
     }
 }
 

@@ -36,6 +36,14 @@ impl Patch {
         (old != new).then(|| Self { action: Action::Replace, span, bases: new.to_vec() })
     }
 
+    /// What stands for the stretch afterwards, unless the patch is a cut.
+    pub(crate) fn replacement(&self, assembly: &[u8]) -> Vec<u8> {
+        match self.action {
+            Action::Invert => dna::reverse_complement(&assembly[self.span.clone()]),
+            _ => self.bases.clone(),
+        }
+    }
+
     pub(crate) fn is_cut(&self) -> bool {
         matches!(self.action, Action::Break | Action::BreakWithOverlap)
     }

@@ -1,6 +1,8 @@
 //! What can be counted record by record, before mates meet.
 
-use seqcore::{QualityOffset, Record, Role};
+use seqcore::{Mate, QualityOffset, Record, Role};
+
+use crate::long::profile::Profile;
 
 /// How many reads a file holds. A pair counts as two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,13 +23,19 @@ pub struct ReadCounts {
 #[derive(Clone, Copy)]
 pub(super) struct Census {
     pub(super) counts: ReadCounts,
+    pub(super) has_long_reads: bool,
     lowest_quality: u8,
     highest_quality: u8,
 }
 
 impl Default for Census {
     fn default() -> Self {
-        Self { counts: ReadCounts::default(), lowest_quality: u8::MAX, highest_quality: 0 }
+        Self {
+            counts: ReadCounts::default(),
+            has_long_reads: false,
+            lowest_quality: u8::MAX,
+            highest_quality: 0,
+        }
     }
 }
 
@@ -40,6 +48,8 @@ impl Census {
         self.counts.total += 1;
         self.counts.bases += record.read.bases.len() as u64;
         self.counts.mapped += u64::from(record.alignment.is_some());
+        self.has_long_reads |= record.mate == Mate::Only
+            && Profile::of(record.read, record.alignment.as_ref()).is_long() == Some(true);
         // One quality that is too low for Phred+64 settles the guess.
         if QualityOffset::guess(self.lowest_quality.saturating_add(b'!'), b'h') == QualityOffset::Phred64 {
             let qualities = record.read.qualities.iter().copied();
@@ -52,6 +62,7 @@ impl Census {
         self.counts.total += other.counts.total;
         self.counts.bases += other.counts.bases;
         self.counts.mapped += other.counts.mapped;
+        self.has_long_reads |= other.has_long_reads;
         self.lowest_quality = self.lowest_quality.min(other.lowest_quality);
         self.highest_quality = self.highest_quality.max(other.highest_quality);
     }

@@ -57,7 +57,7 @@ impl Marks {
 }
 
 /// Adds a file to `evidence`. `None` means that the file needs the general way, since it reuses names or
-/// has Phred+64 qualities, and that `evidence` is spoilt.
+/// has long reads or Phred+64 qualities, and that `evidence` is spoilt.
 pub(super) fn gather<'r>(
     evidence: &mut Evidence<'r>,
     open: &dyn Fn() -> Result<AlignmentSource<'r>, seqcore::Error>,
@@ -74,7 +74,7 @@ pub(super) fn gather<'r>(
         Ok::<(), Error>(())
     })?;
     let census = *lock(&census);
-    if census.quality_offset(options.quality_offset) != QualityOffset::Phred33 {
+    if census.has_long_reads || census.quality_offset(options.quality_offset) != QualityOffset::Phred33 {
         return Ok(None);
     }
     let mut unique = true;
@@ -108,6 +108,9 @@ fn digest_batch(
     let (mut census, mut gatherer, mut hand) = (Census::default(), evidence.gatherer(), digests.hand());
     for record in &mut batch {
         census.count(record);
+        if census.has_long_reads {
+            break;
+        }
         match record.role {
             Role::Primary => {}
             Role::Secondary => {

@@ -3,7 +3,7 @@ use seqcore::{QualityOffset, Reference};
 use super::census::Census;
 use super::whole_reads::WholeReads;
 use super::{Parameters, Placements, ReadCounts, ScoreOptions, placements};
-use crate::ale::choose::Chooser;
+
 use crate::ale::coverage::Coverage;
 use crate::ale::totals::Totals;
 use crate::ale::tracks::ModelTracks;
@@ -43,19 +43,19 @@ impl<'a> Scores<'a> {
             parameters.impose(&mut libraries)?;
         }
         let (assembly, model) = (evidence.assembly, &options.model);
-        let observations = std::mem::replace(&mut evidence.observations, Spool::new(1));
+
         let (score, bases) = if options.tracks {
             let (len, floor) = (assembly.all_bases().len(), model.min_log_likelihood);
             let (shape, tiles) = (ReadShape::of(&libraries), Tiles::new(len));
-            let chooser = Chooser { libraries: &libraries, floor, assembly_len: len };
-            let sums = chooser.place_all(&observations, &|read, scratch| tiles.file(read, scratch))?;
+            let sums = evidence.place_all(&libraries, &|read, scratch| tiles.file(read, scratch))?;
             let coverage = Coverage::pile_up(&tiles, len, shape.margin, floor)?;
             let tracks = ModelTracks::new(assembly, &coverage.depth, shape.len, model);
             (Score::new(sums, &tracks), PerBase::Tracks(coverage, tracks))
         } else {
-            let totals = Totals::new(assembly, model, &libraries, &observations)?;
+            let totals = Totals::new(&evidence, &libraries)?;
             (totals.score, PerBase::Depth(totals.depth))
         };
+        evidence.observations = Spool::new(1);
         let counts = ReadCounts {
             scored: libraries.iter().map(|library| library.reads).sum(),
             placed: libraries.iter().map(|library| library.placed_reads).sum(),

@@ -45,6 +45,7 @@ impl WholeReads {
             Ok::<(), Error>(())
         })?;
         let census = *lock(&census);
+        evidence.classify(&libraries, &collator.profiles());
         let is_phred64 = census.quality_offset(options.quality_offset) == QualityOffset::Phred64;
         let excess_quality = if is_phred64 { 64 - 33 } else { 0 };
         Ok((Self { collator, libraries, excess_quality, realignment: options.realignment }, census))
@@ -53,7 +54,10 @@ impl WholeReads {
     pub(super) fn add_to(&self, evidence: &Evidence<'_>) -> Result<(), Error> {
         let visit = |(gatherer, corrector): &mut (Gatherer<'_>, Corrector<'_>), collated: Collated<'_>| {
             let Collated::Fragment(library, reads) = collated else { return Ok(()) };
-            gatherer.add(self.libraries[library], corrector.correct(reads))
+            match (self.libraries[library], reads) {
+                (library, [read]) if evidence.is_long(library) => evidence.add_long_aligned(library, read),
+                (library, _) => gatherer.add(library, corrector.correct(reads)),
+            }
         };
         let begin = || (evidence.gatherer(), self.corrector(evidence.assembly));
         self.collator.drain(&begin, &visit, &|(gatherer, _)| evidence.absorb(gatherer))

@@ -3,11 +3,15 @@
 //! Headers that promise an order are often stale, so none is trusted: records are dealt into buckets
 //! by a hash of their name, and each bucket is sorted in memory.
 
+use std::sync::Mutex;
+
 use seqcore::{Alignment, Cigar, Mate, Op, Read, Record, Role, hash_bytes};
 
 use super::buckets::{Buckets, records};
 use super::codec::{Decoder, Encode};
+use super::spool::lock;
 use crate::Error;
+use crate::long::profile::Profile;
 
 const OPS: [Op; 6] = [Op::Match, Op::Insertion, Op::Deletion, Op::Skip, Op::SoftClip, Op::HardClip];
 
@@ -17,6 +21,7 @@ const SECONDARY: usize = 4;
 const EXCLUDED: usize = 8;
 const MAPPED: usize = 16;
 const REVERSE: usize = 32;
+const SUPPLEMENTARY: usize = 64;
 
 /// One read, with its primary alignment first.
 #[derive(Default)]
@@ -25,6 +30,8 @@ pub(crate) struct Aligned<'a> {
     bases: &'a [u8],
     qualities: &'a [u8],
     pub(crate) alignments: Vec<Alignment>,
+    /// The supplementary alignments of a single read.
+    pub(crate) other_parts: Vec<Alignment>,
 }
 
 impl Aligned<'_> {
@@ -51,7 +58,11 @@ struct Entry<'a> {
     body: &'a [u8],
 }
 
-pub(crate) struct Collator(Buckets);
+pub(crate) struct Collator {
+    buckets: Buckets,
+    /// By library.
+    profiles: Mutex<Vec<Profile>>,
+}
 
 /// Whether a record's read is left out of the score, and its mate with it.
 pub(crate) fn is_excluded(record: &Record<'_>) -> bool {
@@ -65,28 +76,40 @@ pub(crate) fn name_hash(record: &Record<'_>) -> u64 {
 
 impl Collator {
     pub(crate) fn new() -> Self {
-        Self(Buckets::new())
+        Self { buckets: Buckets::new(), profiles: Mutex::default() }
+    }
+
+    /// What kind of single reads each library has. Libraries past the end have none.
+    pub(crate) fn profiles(&self) -> Vec<Profile> {
+        lock(&self.profiles).clone()
     }
 
     pub(crate) fn add(&self, record: &Record<'_>, scratch: &mut Vec<u8>) -> Result<(), Error> {
-        // ALE gives a read one place, and its primary alignment already shows the clip.
-        if record.role == Role::Supplementary {
+        // Only long reads need their other parts: a short read's primary alignment already shows the clip.
+        if record.role == Role::Supplementary && record.mate != Mate::Only {
             return Ok(());
         }
+        if (record.role, record.mate) == (Role::Primary, Mate::Only) {
+            let profile = Profile::of(record.read, record.alignment.as_ref());
+            let profiles = &mut *lock(&self.profiles);
+            profiles.resize(profiles.len().max(record.library + 1), Profile::default());
+            profiles[record.library].merge(profile);
+        }
         let flag = |bit: usize, set: bool| if set { bit } else { 0 };
-        let secondary = record.role == Role::Secondary;
+        let is_primary = record.role == Role::Primary;
         let flags = flag(SECOND, record.mate == Mate::Second)
             | flag(PAIRED, record.mate != Mate::Only)
-            | flag(SECONDARY, secondary)
+            | flag(SECONDARY, record.role == Role::Secondary)
+            | flag(SUPPLEMENTARY, record.role == Role::Supplementary)
             | flag(EXCLUDED, is_excluded(record))
             | flag(MAPPED, record.alignment.is_some())
             | flag(REVERSE, record.alignment.as_ref().is_some_and(|a| a.reverse));
-        self.0.add(name_hash(record), scratch, |out| {
+        self.buckets.add(name_hash(record), scratch, |out| {
             out.put(record.library);
             out.put_bytes(record.read.name);
             out.put(flags);
-            out.put_bytes(if secondary { &[] } else { record.read.bases });
-            out.put_bytes(if secondary { &[] } else { record.read.qualities });
+            out.put_bytes(if is_primary { record.read.bases } else { &[] });
+            out.put_bytes(if is_primary { record.read.qualities } else { &[] });
             if let Some(alignment) = &record.alignment {
                 out.put(alignment.contig);
                 out.put(alignment.start);
@@ -124,7 +147,7 @@ impl Collator {
             }
             end(state)
         };
-        self.0.drain(&work, sink)
+        self.buckets.drain(&work, sink)
     }
 }
 
@@ -136,7 +159,7 @@ impl<'a> Entry<'a> {
     }
 
     fn is(&self, mate: usize, role: usize) -> bool {
-        self.flags & (SECOND | PAIRED | SECONDARY) == mate | role
+        self.flags & (SECOND | PAIRED | SECONDARY | SUPPLEMENTARY) == mate | role
     }
 
     /// Its bases, qualities and alignment. Hard clips become soft when `soften` is set.
@@ -177,12 +200,18 @@ fn assemble<'a>(
             let (bases, qualities, primary) = entry.parts(false);
             (read.name, read.bases, read.qualities) = (entry.name, bases, qualities);
             read.alignments.clear();
+            read.other_parts.clear();
             read.alignments.extend(primary);
             let mate = entry.flags & (PAIRED | SECOND);
             if unique[mate] && !read.alignments.is_empty() {
-                let others = group.iter().filter(|other| other.is(mate, SECONDARY));
-                let others = others.filter_map(|other| other.parts(true).2);
-                read.alignments.extend(others.filter(|other| other.cigar.read_len() == bases.len()));
+                let others = |role| {
+                    let others = group.iter().filter(move |other| other.is(mate, role));
+                    others
+                        .filter_map(|other| other.parts(true).2)
+                        .filter(|other| other.cigar.read_len() == bases.len())
+                };
+                read.alignments.extend(others(SECONDARY));
+                read.other_parts.extend(others(SUPPLEMENTARY));
             }
         }
         visit(Collated::Fragment(members[0].library, &reads[..members.len()]))
