@@ -1,5 +1,7 @@
 //! The DNA alphabet. Sequences in memory are upper-case IUPAC letters, with T for U.
 
+use crate::letters;
+
 /// Each letter at the index whose bits say which of A, C, G and T it stands for.
 const LETTERS: &[u8; 16] = b"=ACMGRSVTWYHKDBN";
 
@@ -83,7 +85,11 @@ pub fn reverse_complement(bases: &[u8]) -> Vec<u8> {
 /// Appends the reverse complement of `bases` to `out`.
 #[inline]
 pub fn extend_reverse_complement(out: &mut Vec<u8>, bases: &[u8]) {
-    out.extend(bases.iter().rev().map(|&letter| complement(letter)));
+    if letters::all_plain(bases) {
+        out.extend(bases.iter().rev().map(|&letter| letters::plain_complement(letter)));
+    } else {
+        out.extend(bases.iter().rev().map(|&letter| complement(letter)));
+    }
 }
 
 #[cfg(test)]

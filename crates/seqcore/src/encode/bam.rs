@@ -3,7 +3,7 @@
 use super::header::listed;
 use super::record::{OutputRecord, Value};
 use super::sam::push_cigar;
-use crate::{Contigs, Error, dna};
+use crate::{Cigar, Contigs, Error, Op, dna};
 
 const NO_QUALITY: u8 = 0xff;
 /// The bin of a record without a position.
@@ -29,12 +29,17 @@ pub(super) fn append(out: &mut Vec<u8>, record: &OutputRecord<'_>, numbers: &[i3
     let ([contig, position], [mate_contig, mate_position]) = (place(record.place), place(record.mate_place));
     let bin =
         record.place.map_or(UNPLACED_BIN, |(_, at)| bin(at, at + record.cigar.reference_len().max(1) - 1));
+    // A CIGAR of over 65,535 runs lives in a tag, behind a stand-in that soft-clips the whole read.
+    let stand_in: Option<Cigar> = (record.cigar.iter().len() > usize::from(u16::MAX)).then(|| {
+        [(Op::SoftClip, record.bases.len()), (Op::Skip, record.cigar.reference_len())].into_iter().collect()
+    });
+    let cigar = stand_in.as_ref().unwrap_or(record.cigar);
     let fixed = [
         0,
         contig,
         position,
         i32::from(bin) << 16 | i32::from(record.mapq) << 8 | (record.name.len() as i32 + 1),
-        i32::from(record.flags) << 16 | record.cigar.iter().len() as i32,
+        i32::from(record.flags) << 16 | cigar.iter().len() as i32,
         record.bases.len() as i32,
         mate_contig,
         mate_position,
@@ -43,9 +48,7 @@ pub(super) fn append(out: &mut Vec<u8>, record: &OutputRecord<'_>, numbers: &[i3
     out.extend_from_slice(fixed.map(i32::to_le_bytes).as_flattened());
     out.extend_from_slice(record.name);
     out.push(0);
-    for (op, len) in record.cigar.iter() {
-        out.extend(((len as u32) << 4 | op as u32).to_le_bytes());
-    }
+    push_runs(out, cigar);
     let (pairs, odd) = record.bases.as_chunks();
     out.extend(pairs.iter().map(|&[first, second]| dna::base_set(first) << 4 | dna::base_set(second)));
     out.extend(odd.iter().map(|&last| dna::base_set(last) << 4));
@@ -56,8 +59,17 @@ pub(super) fn append(out: &mut Vec<u8>, record: &OutputRecord<'_>, numbers: &[i3
             push_tag(out, *tag, value);
         }
     }
+    if stand_in.is_some() {
+        out.extend_from_slice(b"CGBI");
+        out.extend((record.cigar.iter().len() as u32).to_le_bytes());
+        push_runs(out, record.cigar);
+    }
     let len = (out.len() - start - 4) as u32;
     out[start..start + 4].copy_from_slice(&len.to_le_bytes());
+}
+
+fn push_runs(out: &mut Vec<u8>, cigar: &Cigar) {
+    cigar.iter().for_each(|(op, len)| out.extend(((len as u32) << 4 | op as u32).to_le_bytes()));
 }
 
 fn push_tag(out: &mut Vec<u8>, [first, second]: [u8; 2], value: Value<'_>) {

@@ -8,7 +8,6 @@ use crate::input::excerpt;
 use crate::{Alignment, Cigar, Contigs, Error, Mappings, Read, ReadBatch, Role, dna};
 
 const LONGEST_NAME: usize = 254;
-const MOST_CIGAR_RUNS: usize = u16::MAX as usize;
 /// How many reads ahead the reference is prefetched.
 const LOOKAHEAD: usize = 8;
 
@@ -66,12 +65,11 @@ fn check(contigs: &dyn Contigs, read: Read<'_>, alignments: &[Alignment]) -> Res
             && found.end() <= contigs.contig_len(found.contig)
             && found.end() > found.start
             && found.cigar.read_len() == read.bases.len()
-            && found.cigar.iter().len() <= MOST_CIGAR_RUNS
     };
     let cause = if read.name.len() > LONGEST_NAME {
         "SAM and BAM hold names of at most 254 characters; shorten the reads' names"
     } else if !alignments.iter().all(fits) {
-        "the mapper gave an alignment that does not fit the read, its contig or a BAM record"
+        "the mapper gave an alignment that does not fit the read or its contig"
     } else {
         return Ok(());
     };
