@@ -180,7 +180,7 @@ impl<'a> Scorer<'a> {
             if let Some(mapper) = mapper {
                 mapper.map(&chunk.reads, pass.inserts.as_ref(), &mut chunk.mappings);
             }
-            let (mut state, mut search) = (begin(), SeededSearch::new(table, sequencer));
+            let (mut state, mut search) = (begin(), SeededSearch::new(table, sequencer, &chunk.reads));
             let mut placed = <[Placed; 2]>::default();
             for (fragment, &key) in chunk.reads.fragments().zip(&chunk.keys) {
                 let mates = std::iter::once(fragment.first).chain(fragment.second).zip(fragment.index..);
@@ -194,7 +194,7 @@ impl<'a> Scorer<'a> {
                             &mut placed.places,
                         )?;
                     } else {
-                        search.place(read.bases, placed.ln_floor + ln_starts, &mut placed.places);
+                        search.place(index, placed.ln_floor + ln_starts, &mut placed.places);
                     }
                 }
                 visit(&mut state, key, &placed[..1 + usize::from(fragment.second.is_some())]);

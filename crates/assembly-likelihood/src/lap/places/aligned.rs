@@ -78,9 +78,9 @@ pub(in crate::lap) fn place_aligned(
             continue;
         }
         places.list.push(place(own));
-        let Some(last) = stretch.len().checked_sub(table.seed_len) else { continue };
         seeds.clear();
-        table.look_up(stretch, (0..PROBES).map(|probe| probe * last / (PROBES - 1)), &mut seeds);
+        table.cut(stretch, PROBES, &mut seeds);
+        table.look_up(&mut seeds);
         let rarest = seeds.iter().copied().min_by_key(|seed| seed.hits.len());
         table.diagonals(rarest.as_slice(), stretch.len(), &mut copies);
         let is_copy = |copy: &&Diagonal| match table.under(**copy, stretch.len()) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use seqcore::dna;
+use seqcore::{ReadBatch, dna};
 
 use super::band::Band;
 use super::seeds::Seed;
@@ -12,6 +12,8 @@ use super::{Diagonal, Place, Places, SeedTable, Sequencer, ambiguous_count};
 const REACH: i64 = 6;
 /// A read too short for so many disjoint seeds gets overlapping ones.
 const FEWEST_SEEDS: usize = 6;
+/// The reads whose seeds are looked up together.
+const GROUP: usize = 32;
 /// A seed with more hits is used only if the rarer ones leave a good place unseen.
 const COMMON: usize = 16;
 /// A place this much less likely than the best is dropped. Not even a mate could make up for it.
@@ -27,6 +29,10 @@ pub(in crate::lap) struct SeededSearch<'t> {
     table: &'t SeedTable<'t>,
     sequencer: Sequencer,
     band: Band,
+    reads: &'t ReadBatch,
+    /// The first read of the group whose seeds are at hand, and where those of each read end.
+    group: usize,
+    ends: Vec<usize>,
     seeds: Vec<Seed<'t>>,
     diagonals: Vec<Diagonal>,
     /// The runs of `diagonals` that need the recurrence.
@@ -35,12 +41,15 @@ pub(in crate::lap) struct SeededSearch<'t> {
 }
 
 impl<'t> SeededSearch<'t> {
-    pub(in crate::lap) fn new(table: &'t SeedTable<'t>, sequencer: Sequencer) -> Self {
+    pub(in crate::lap) fn new(table: &'t SeedTable<'t>, sequencer: Sequencer, reads: &'t ReadBatch) -> Self {
         let band = Band::new(sequencer);
         Self {
             table,
             sequencer,
             band,
+            reads,
+            group: 0,
+            ends: vec![],
             seeds: vec![],
             diagonals: vec![],
             pending: vec![],
@@ -48,30 +57,30 @@ impl<'t> SeededSearch<'t> {
         }
     }
 
-    /// Finds the places of a read. Those far less likely than `ln_floor` are left out.
-    pub(in crate::lap) fn place(&mut self, read: &[u8], ln_floor: f64, places: &mut Places) {
-        places.list.clear();
+    /// Finds the places of the read at `index`. Those far less likely than `ln_floor` are left out.
+    pub(in crate::lap) fn place(&mut self, index: usize, ln_floor: f64, places: &mut Places) {
+        if !(self.group..self.group + self.ends.len()).contains(&index) {
+            self.seed_group(index);
+        }
+        let (read, within) = (self.reads.read(index).bases, index - self.group);
+        let own = within.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[within];
         places.ln_scale = read.len() as f64 * self.sequencer.ln_correct;
         places.errors = None;
-        let Some(last) = read.len().checked_sub(self.table.seed_len) else { return };
-        let count = (read.len() / self.table.seed_len).max(FEWEST_SEEDS).min(last + 1);
-        let disjoint = count * self.table.seed_len <= read.len();
-        self.seeds.clear();
-        self.table.look_up(read, (0..count).map(|seed| seed * last / (count - 1).max(1)), &mut self.seeds);
         self.other_strand.clear();
 
-        let mut used = self.seeds.len();
-        if disjoint && self.seeds.iter().any(|seed| seed.hits.len() > COMMON) {
-            self.seeds.sort_by_key(|seed| seed.hits.len());
-            used = used.min(self.seeds.partition_point(|seed| seed.hits.len() <= COMMON).max(2));
+        let (seeds, mut used) = (&mut self.seeds[own.clone()], own.len());
+        let disjoint = read.len() >= FEWEST_SEEDS * self.table.seed_len;
+        if disjoint && seeds.iter().any(|seed| seed.hits.len() > COMMON) {
+            seeds.sort_by_key(|seed| seed.hits.len());
+            used = used.min(seeds.partition_point(|seed| seed.hits.len() <= COMMON).max(2));
         }
         let definite = ambiguous_count(read) == 0;
         let cutoff = ((ln_floor - places.ln_scale).exp() * NEGLIGIBLE).max(f64::MIN_POSITIVE);
         let best = loop {
-            self.table.diagonals(&self.seeds[..used], read.len(), &mut self.diagonals);
+            self.table.diagonals(&self.seeds[own.start..][..used], read.len(), &mut self.diagonals);
             let best = self.weigh(read, definite, cutoff, &mut places.list);
             // A place that n disjoint seeds miss has n errors or more. Two more than the best add nothing.
-            if used == self.seeds.len() || best >= self.sequencer.odds.powi(used as i32 - 2) / 2.0 {
+            if used == own.len() || best >= self.sequencer.odds.powi(used as i32 - 2) / 2.0 {
                 break best;
             }
             used += 1;
@@ -83,6 +92,19 @@ impl<'t> SeededSearch<'t> {
             let errors = if best > 0.5 { 0.0 } else { (best.ln() / self.sequencer.odds.ln()).round() };
             places.errors = Some((errors as u64, read.len() as u64));
         }
+    }
+
+    /// Looks up the seeds of the reads from `first` on.
+    fn seed_group(&mut self, first: usize) {
+        self.group = first;
+        self.seeds.clear();
+        self.ends.clear();
+        for read in (first..self.reads.len()).take(GROUP).map(|index| self.reads.read(index).bases) {
+            self.table.cut(read, (read.len() / self.table.seed_len).max(FEWEST_SEEDS), &mut self.seeds);
+            self.ends.push(self.seeds.len());
+        }
+        self.table.look_up(&mut self.seeds);
+        self.table.warm(&self.seeds);
     }
 
     /// Replaces `list` with the places on and near the diagonals, and returns the highest weight.

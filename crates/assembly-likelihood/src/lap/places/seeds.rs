@@ -1,9 +1,11 @@
 //! Every word of the assembly. None is left out, so flipping or reordering contigs changes no read's hits.
 
-use rayon::prelude::*;
-use seqcore::{Kmer, Reference, kmers, mix};
+use std::hint::black_box;
 
-use super::Diagonal;
+use rayon::prelude::*;
+use seqcore::{Reference, kmers, mix};
+
+use super::{Diagonal, ambiguous_count};
 use crate::lap::Error;
 
 /// An entry holds a hash of the word, whether it is the reverse of its canonical form, and its position.
@@ -30,10 +32,26 @@ pub(super) struct Seed<'t> {
     pub(super) hits: &'t [u64],
 }
 
+/// Two bits for each definite base, the first highest. They are A 0, C 1, T 2 and G 3, as ASCII has them.
+fn pack(word: &[u8]) -> u64 {
+    let (eights, rest) = word.as_chunks::<8>();
+    let packed = eights.iter().fold(0, |packed, &eight| {
+        let codes = u64::from_be_bytes(eight) >> 1 & 0x0303_0303_0303_0303;
+        let codes = (codes | codes >> 6) & 0x000f_000f_000f_000f;
+        let codes = (codes | codes >> 12) & 0x0000_00ff_0000_00ff;
+        packed << 16 | (codes | codes >> 24) & 0xffff
+    });
+    rest.iter().fold(packed, |packed, &base| packed << 2 | u64::from(base >> 1 & 3))
+}
+
 /// A word of odd length is never its own reverse complement, so its strand is never in doubt.
-fn key(word: Kmer) -> u64 {
-    mix(word.forward.min(word.reverse)) >> HASH_SHIFT << HASH_SHIFT
-        | if word.reverse < word.forward { REVERSED } else { 0 }
+fn key(word: &[u8]) -> u64 {
+    let forward = pack(word);
+    let reverse = (forward ^ 0xaaaa_aaaa_aaaa_aaaa).swap_bytes();
+    let reverse = (reverse & 0x0f0f_0f0f_0f0f_0f0f) << 4 | reverse >> 4 & 0x0f0f_0f0f_0f0f_0f0f;
+    let reverse = (reverse & 0x3333_3333_3333_3333) << 2 | reverse >> 2 & 0x3333_3333_3333_3333;
+    let reverse = reverse >> (64 - 2 * word.len());
+    mix(forward.min(reverse)) >> HASH_SHIFT << HASH_SHIFT | if reverse < forward { REVERSED } else { 0 }
 }
 
 impl<'a> SeedTable<'a> {
@@ -46,7 +64,8 @@ impl<'a> SeedTable<'a> {
         entries.par_chunks_mut(BLOCK).enumerate().for_each(|(block, entries)| {
             let from = block * BLOCK;
             for word in kmers(&bases[from..bases.len().min(from + BLOCK + seed_len - 1)], seed_len) {
-                entries[word.start] = key(word) | (from + word.start) as u64;
+                let start = from + word.start;
+                entries[word.start] = key(&bases[start..start + seed_len]) | start as u64;
             }
         });
         for span in (0..assembly.contig_count()).map(|contig| assembly.span(contig)) {
@@ -62,28 +81,36 @@ impl<'a> SeedTable<'a> {
         Ok(Self { assembly, seed_len, entries, directory, directory_shift: 64 - bits })
     }
 
-    /// Appends the seeds at these offsets of a read, but for those with an ambiguous base.
-    pub(super) fn look_up<'t>(
-        &'t self,
-        read: &[u8],
-        offsets: impl Iterator<Item = usize>,
-        seeds: &mut Vec<Seed<'t>>,
-    ) {
-        let first = seeds.len();
-        for offset in offsets {
-            let word = kmers(&read[offset..offset + self.seed_len], self.seed_len).next();
-            seeds.extend(word.map(|word| Seed { offset, key: key(word), hits: &[] }));
+    /// Appends up to `count` seeds, spread evenly over a read, but for those with an ambiguous base.
+    pub(super) fn cut(&self, read: &[u8], count: usize, seeds: &mut Vec<Seed<'_>>) {
+        let Some(last) = read.len().checked_sub(self.seed_len) else { return };
+        let (count, definite) = (count.min(last + 1), ambiguous_count(read) == 0);
+        for offset in (0..count).map(|seed| seed * last / (count - 1).max(1)) {
+            let word = &read[offset..offset + self.seed_len];
+            if definite || ambiguous_count(word) == 0 {
+                seeds.push(Seed { offset, key: key(word), hits: &[] });
+            }
         }
-        // Short loops of their own let the cache misses overlap.
-        for seed in &mut seeds[first..] {
+    }
+
+    /// Finds the hits of seeds. Each step has a short loop of its own, so that cache misses overlap.
+    pub(super) fn look_up<'t>(&'t self, seeds: &mut [Seed<'t>]) {
+        for seed in &mut *seeds {
             let slot = (seed.key >> self.directory_shift) as usize;
             seed.hits = &self.entries[self.directory[slot] as usize..self.directory[slot + 1] as usize];
         }
-        for seed in &mut seeds[first..] {
+        black_box(seeds.iter().filter_map(|seed| Some(seed.hits.first()? ^ seed.hits.last()?)).max());
+        for seed in seeds {
             let hash = seed.key >> HASH_SHIFT;
             let from = seed.hits.partition_point(|entry| entry >> HASH_SHIFT < hash);
             seed.hits = &seed.hits[from..seed.hits.partition_point(|entry| entry >> HASH_SHIFT <= hash)];
         }
+    }
+
+    /// Brings the bases at each seed's first hit into the cache.
+    pub(super) fn warm(&self, seeds: &[Seed<'_>]) {
+        let bases = self.assembly.all_bases();
+        black_box(seeds.iter().filter_map(|seed| bases.get(*seed.hits.first()? as u32 as usize)).max());
     }
 
     /// Replaces `out` with the distinct places that seeds suggest for a read, by strand and then in order.
