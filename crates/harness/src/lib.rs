@@ -12,5 +12,6 @@ mod levels;
 pub mod slow_ale;
 pub mod slow_align;
 pub mod slow_edit;
+pub mod slow_lap;
 pub mod slow_qgram;
 pub mod strategies;
