@@ -7,9 +7,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, measure, qgmap
+from suites import asmscore, compare, measure, qgmap
 
-SUITES: dict[str, Callable[[Path], None]] = {"asmscore": asmscore.run, "qgmap": qgmap.run}
+SUITES: dict[str, Callable[[Path], None]] = {
+    "asmscore": asmscore.run,
+    "compare": compare.run,
+    "qgmap": qgmap.run,
+}
 
 
 def main() -> None:

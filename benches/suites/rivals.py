@@ -1,5 +1,6 @@
 """Assemblies to compare: damaged copies of a genome, and what real assemblers make of its reads."""
 
+import os
 import random
 import subprocess
 from pathlib import Path
@@ -14,7 +15,7 @@ VELVET = {
     "velvet-k31-high-cutoff": (31, "-cov_cutoff 29"),
 }
 MEGAHIT = {"megahit": "--k-list 21,49,77", "megahit-k21": "--k-list 21", "megahit-k127": "--k-list 127"}
-SLICE, DEPTH = 250_000, 40
+SLICE, DEPTH = 150_000, 40
 WINDOW = 1000
 # Assemblies whose intact shares lie closer than this are not told apart by the truth.
 CLEAR_GAP = 0.01
@@ -75,16 +76,18 @@ def sequence_slice(genome: Path, folder: Path) -> Path:
 def assemble(folder: Path) -> list[Path]:
     """Assembles the folder's reads with each assembler and setting."""
     reads = ("reads_1.fq", "reads_2.fq")
+    # With more threads, velvet's result differs from run to run.
+    one_thread = {**os.environ, "OMP_NUM_THREADS": "1"}
 
     def run(*command: str | Path) -> None:
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        subprocess.run(command, cwd=folder, env=one_thread, check=True, capture_output=True)
 
     for name, (k, options) in VELVET.items():
         run("velveth", name, str(k), "-shortPaired", "-fastq", "-separate", *reads)
         run("velvetg", name, *options.split())
         (folder / name / "contigs.fa").rename(folder / f"{name}.fa")
     for name, options in MEGAHIT.items():
-        run("megahit", "-t", "2", "-1", reads[0], "-2", reads[1], "-o", name, *options.split())
+        run("megahit", "-t", "1", "-1", reads[0], "-2", reads[1], "-o", name, *options.split())
         (folder / name / "final.contigs.fa").rename(folder / f"{name}.fa")
     return [folder / f"{name}.fa" for name in (*VELVET, *MEGAHIT)]
 
