@@ -6,7 +6,7 @@ use super::name;
 use super::{Diagnosis, LongScene};
 use crate::calls::finding::{Finding, Sign};
 use crate::calls::odds::confidence_of_ratios;
-use crate::layout::{intersect, overlap, widen};
+use crate::layout::{intersect, overlap, shrink, widen};
 use crate::long::consensus::{middling, polish, robust_gain};
 use crate::long::row::{DELETED, INSERTED, Piece, Row, codes, letters, positioned};
 use crate::long::store::MARGIN;
@@ -21,7 +21,7 @@ const DRIFT_WINDOW: usize = 8;
 const SUSPECT_DRIFT: f64 = 1.3;
 /// A window has this many unsuspected bases at each end.
 const FLANK: usize = 16;
-/// Longer stretches break the reads' blocks, and are found by their exits.
+/// A longer stretch is examined in parts. One error of this length breaks the reads' blocks anyway.
 const LONGEST_WINDOW: usize = 400;
 /// Differences with this many matches between them are separate errors.
 const APART: usize = 10;
@@ -34,9 +34,10 @@ pub(super) fn find(long: &LongScene<'_>, tile: &Range<usize>, rows: &[Row]) -> V
     let sites = votes::count(rows, shown.start, shown.len());
     let windows = suspects(&codes(&scene.bases()[shown.clone()]), &sites).into_iter();
     let windows = windows.map(|window| shown.start + window.start..shown.start + window.end);
-    let windows = windows.filter(|window| tile.contains(&window.start) && window.len() <= LONGEST_WINDOW);
-    let windows = windows.map(|window| intersect(&widen(&window, FLANK), &scene.segments.at(window.start)));
-    windows.flat_map(|window| examine(long, &window, rows)).collect()
+    windows
+        .filter(|window| tile.contains(&window.start))
+        .flat_map(|window| examine(long, &window, rows))
+        .collect()
 }
 
 /// The stretches where votes suggest an error, joined where they are close.
@@ -44,7 +45,8 @@ fn suspects(template: &[u8], sites: &[Site]) -> Vec<Range<usize>> {
     let drift =
         |site: &Site| (f64::from(site.inserted) - f64::from(site.deletions)) / f64::from(site.depth.max(3));
     let drifts: Vec<f64> = sites.iter().map(drift).collect();
-    let usual = drifts.iter().sum::<f64>() / sites.iter().filter(|site| site.depth > 0).count().max(1) as f64;
+    let ordinary = || drifts.iter().zip(sites).filter(|(drift, site)| site.depth > 0 && drift.abs() < 0.5);
+    let usual = ordinary().map(|(drift, _)| drift).sum::<f64>() / ordinary().count().max(1) as f64;
     let mut windows: Vec<Range<usize>> = Vec::new();
     for (at, site) in sites.iter().enumerate().filter(|(_, site)| site.depth >= 2) {
         let most = site.slips(template[at]).map(|(_, votes)| votes).max().unwrap_or(0);
@@ -59,15 +61,23 @@ fn suspects(template: &[u8], sites: &[Site]) -> Vec<Range<usize>> {
             continue;
         };
         match windows.last_mut() {
-            Some(last) if span.start < last.end + FLANK => last.end = last.end.max(span.end),
-            _ => windows.push(span),
+            Some(last)
+                if span.start < last.end + if last.len() < LONGEST_WINDOW / 2 { FLANK } else { 1 }
+                    && last.len() < LONGEST_WINDOW =>
+            {
+                last.end = last.end.max(span.end)
+            }
+            Some(&mut Range { end, .. }) if span.end <= end => {}
+            Some(&mut Range { end, .. }) => windows.push(span.start.max(end)..span.end),
+            None => windows.push(span),
         }
     }
     windows
 }
 
-fn examine(long: &LongScene<'_>, window: &Range<usize>, rows: &[Row]) -> Vec<Diagnosis> {
-    let (bases, model) = (long.scene.bases(), &long.model);
+fn examine(long: &LongScene<'_>, suspect: &Range<usize>, rows: &[Row]) -> Vec<Diagnosis> {
+    let (scene, bases, model) = (long.scene, long.scene.bases(), &long.model);
+    let window = &intersect(&widen(suspect, FLANK), &scene.segments.at(suspect.start));
     let pieces: Vec<Piece> = rows
         .iter()
         .filter_map(|row| row.piece(window))
@@ -75,7 +85,14 @@ fn examine(long: &LongScene<'_>, window: &Range<usize>, rows: &[Row]) -> Vec<Dia
         .collect();
     let template = codes(&bases[window.clone()]);
     // An ambiguous base is vague, not wrong.
-    if pieces.len() < 2 || template.contains(&seqcore::dna::AMBIGUOUS) {
+    if pieces.len() < 2 || template.is_empty() || template.contains(&seqcore::dna::AMBIGUOUS) {
+        return Vec::new();
+    }
+    // Inside a long error, reads are aligned but do not fit.
+    if [window.start, window.end - 1]
+        .into_iter()
+        .any(|at| 3 * (scene.coverage.depth[at] as usize) < pieces.len())
+    {
         return Vec::new();
     }
     let mut consensus = polish(model, template.clone(), &pieces, FLANK / 4, LEAST_STEP);
@@ -98,7 +115,7 @@ fn examine(long: &LongScene<'_>, window: &Range<usize>, rows: &[Row]) -> Vec<Dia
         diagnose(long, patch, &pieces, &unchanged, &model.ln_likelihoods(&patched, &pieces))
     };
     // Reads are cut at the window's ends by their alignments, which are least sure of those bases.
-    let inner = crate::layout::shrink(window, FLANK / 4);
+    let inner = shrink(window, FLANK / 2);
     differences(bases, window, &consensus)
         .into_iter()
         .filter(|patch| overlap(&widen(&patch.span, 1), &inner))
