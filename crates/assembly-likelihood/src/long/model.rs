@@ -1,7 +1,7 @@
 //! The chance of a read given a template, with error rates learned for each library, strand and context.
 //!
 //! At each base of the template a read inserts a base, reads it rightly or wrongly, or skips it. The
-//! context is the five bases round it or, at the start of a long run of one base, the run's length.
+//! context is the five bases round it or, in a long run of one base, the run's length and the place in it.
 
 use std::collections::BTreeMap;
 
@@ -17,10 +17,15 @@ use crate::store::placed::TILE_LEN;
 const WORDS: usize = 1 << 10;
 const SHORTEST_RUN: usize = 4;
 const RUN_LENGTHS: usize = 12;
-const CONTEXTS: usize = WORDS + 4 * RUN_LENGTHS;
+/// The bases of a run are told apart up to this one.
+const RUN_PLACES: usize = 4;
+const CONTEXTS_OF_A_LENGTH: usize = 4 * RUN_PLACES;
+const CONTEXTS: usize = WORDS + CONTEXTS_OF_A_LENGTH * RUN_LENGTHS;
 /// A context counts as much as the wider one that it falls back on once it has this many sites. With
 /// fewer, it would learn the very errors that are looked for.
 const SITES_TO_TRUST: f64 = 30.0;
+/// Long runs are rare, and each length is read worse than the one before.
+const RUNS_TO_TRUST: f64 = 3.0;
 const LEARNING_TILES: usize = 128;
 
 /// Reading each base, inserting each base, and skipping.
@@ -40,15 +45,16 @@ pub(super) fn move_of(column: u8) -> Option<usize> {
 
 fn contexts(template: &[u8]) -> impl Iterator<Item = usize> {
     let code = |at: usize| usize::from(template.get(at).map_or(0, |code| code & 3));
-    (0..template.len()).map(move |at| {
-        let run = template[at..]
-            .iter()
-            .take(SHORTEST_RUN + RUN_LENGTHS - 1)
-            .take_while(|&&base| base == template[at]);
-        match run.count().checked_sub(SHORTEST_RUN).filter(|_| at == 0 || template[at - 1] != template[at]) {
-            Some(extra) => WORDS + 4 * extra + code(at),
-            None => (0..5).fold(0, |word, step| word << 2 | code((at + step).wrapping_sub(2))),
+    let runs =
+        template.chunk_by(|a, b| a == b).flat_map(|run| (0..run.len()).map(|place| (run.len(), place)));
+    runs.enumerate().map(move |(at, (len, place))| match len.checked_sub(SHORTEST_RUN) {
+        Some(extra) => {
+            WORDS
+                + CONTEXTS_OF_A_LENGTH * extra.min(RUN_LENGTHS - 1)
+                + 4 * place.min(RUN_PLACES - 1)
+                + code(at)
         }
+        None => (0..5).fold(0, |word, step| word << 2 | code((at + step).wrapping_sub(2))),
     })
 }
 
@@ -92,9 +98,11 @@ impl Seen {
             let prior = match context.checked_sub(WORDS) {
                 None => by_triple[context >> 2 & 63],
                 Some(0..4) => by_triple[(code ^ 1) << 4 | code << 2 | code],
-                Some(_) => fitted[context - 4],
+                Some(4..CONTEXTS_OF_A_LENGTH) => by_triple[code << 4 | code << 2 | code],
+                Some(_) => fitted[context - CONTEXTS_OF_A_LENGTH],
             };
-            fitted.push(self.pooled(std::iter::once(context), &prior, SITES_TO_TRUST));
+            let trust = if context < WORDS { SITES_TO_TRUST } else { RUNS_TO_TRUST };
+            fitted.push(self.pooled(std::iter::once(context), &prior, trust));
         }
         fitted
     }
