@@ -75,13 +75,15 @@ impl Votes {
     }
 }
 
-/// As [`Votes::confidence`], for reads that each favour the other allele by a log likelihood ratio.
-pub(super) fn confidence_of_ratios(ln_ratios: &[f64]) -> f64 {
+/// As [`Votes::confidence`], for reads that each favour the other allele by a log likelihood ratio, and are
+/// each `worth` so much of an independent read.
+pub(super) fn confidence_of_ratios(ln_ratios: &[f64], worth: f64) -> f64 {
     let ln_likelihood = |&share: &f64| {
-        ln_ratios
-            .iter()
-            .map(|&ratio| ln_sum([share.ln() + ratio, (1.0 - share).ln()].into_iter()))
-            .sum::<f64>()
+        worth
+            * ln_ratios
+                .iter()
+                .map(|&ratio| ln_sum([share.ln() + ratio, (1.0 - share).ln()].into_iter()))
+                .sum::<f64>()
     };
     let hypothesis =
         |shares: &[f64]| (PRIOR / shares.len() as f64).ln() + ln_sum(shares.iter().map(ln_likelihood));

@@ -6,6 +6,7 @@
 pub(crate) mod block;
 pub(crate) mod consensus;
 pub(crate) mod exit;
+pub(crate) mod learn;
 pub(crate) mod model;
 pub(crate) mod profile;
 pub(crate) mod row;

@@ -39,6 +39,10 @@ impl LongReads {
         self.rows.bucket_count()
     }
 
+    pub(super) fn has_rows(&self, tile: usize) -> bool {
+        self.rows.byte_count(tile) > 0
+    }
+
     /// What the reads of each library add up to. Libraries past the end have no long reads.
     pub(crate) fn tallies(&self) -> Vec<Tally> {
         lock(&self.tallies).clone()

@@ -17,6 +17,7 @@ use rayon::prelude::*;
 use super::finding::Finding;
 use super::{Scene, holes, merge};
 use crate::long::block::Block;
+use crate::long::learn::learn;
 use crate::long::model::ErrorModel;
 use crate::long::row::Row;
 use crate::long::store::LongReads;
@@ -72,7 +73,7 @@ pub(crate) fn call_errors(
     scene: &Scene<'_>,
     reads: &LongReads,
 ) -> Result<Vec<(Call, Option<Remedy>)>, Error> {
-    let model = ErrorModel::learn(scene.assembly, reads, |tile| rows(scene, reads, tile))?;
+    let model = learn(scene.assembly, reads, |tile| rows(scene, reads, tile))?;
     let stretches = reads.tallies().iter().map(|tally| tally.rates().stretch()).collect();
     let long = LongScene { scene, reads, model, stretches };
     let holes = holes::find(scene);

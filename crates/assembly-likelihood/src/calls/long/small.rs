@@ -173,7 +173,7 @@ fn diagnose(
         sign: Sign::Pileup,
         kind,
         span,
-        confidence: confidence_of_ratios(&ratios),
+        confidence: confidence_of_ratios(&ratios, long.model.independence(ratios.len())),
         size: Some(size),
         evidence: format!("{support} of {} long reads {what}", pieces.len()),
     };
