@@ -2,6 +2,7 @@
 
 mod alignments;
 mod bad_input;
+mod fix;
 mod names;
 mod reads;
 mod sam;

@@ -15,18 +15,18 @@ struct Front {
 
 impl Front {
     fn at(&self, diagonal: isize) -> isize {
-        usize::try_from(diagonal - self.first)
-            .ok()
-            .and_then(|at| self.reach.get(at))
-            .map_or(UNREACHED, |&at| at)
+        self.reach.get((diagonal - self.first).cast_unsigned()).map_or(UNREACHED, |&at| at)
     }
 
     /// How far one more edit gets on a diagonal, and from which diagonal.
+    #[inline(always)]
     fn step(&self, diagonal: isize, (template_len, read_len): (isize, isize)) -> (isize, isize) {
-        let moves = [(diagonal + 1, 1), (diagonal - 1, 0), (diagonal, 1)]
-            .map(|(from, used)| (self.at(from) + used, from));
-        let inside = moves.into_iter().filter(|&(at, _)| at <= template_len && at + diagonal <= read_len);
-        inside.max_by_key(|&(at, _)| at).unwrap_or((UNREACHED, diagonal))
+        let (furthest, mut best) = (template_len.min(read_len - diagonal), (UNREACHED, diagonal));
+        for (from, used) in [(diagonal + 1, 1), (diagonal - 1, 0), (diagonal, 1)] {
+            let at = self.at(from) + used;
+            best = std::hint::select_unpredictable((best.0..=furthest).contains(&at), (at, from), best);
+        }
+        best
     }
 }
 

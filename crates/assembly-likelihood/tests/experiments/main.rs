@@ -2,6 +2,9 @@
 
 mod clark;
 mod honest;
+mod long_reads;
+mod mended;
+mod noisy;
 mod planted;
 mod shredded;
 mod spliced;

@@ -40,8 +40,22 @@ pub(crate) fn mate_pairs(options: &mut ReadOptions) {
 
 /// Goes through a file, so that the mapper learns the inserts as it does for a user.
 pub(crate) fn assess<'a>(assembly: &'a Reference, libraries: &[&ReadBatch]) -> Assessment<'a> {
+    gather(assembly, libraries, &Options::default()).assess().unwrap()
+}
+
+pub(crate) fn keeping_reads() -> Options {
+    let mut options = Options::default();
+    options.keep_reads = true;
+    options
+}
+
+pub(crate) fn gather<'a>(
+    assembly: &'a Reference,
+    libraries: &[&ReadBatch],
+    options: &Options,
+) -> Evidence<'a> {
     let mapper = ReadMapper::new(assembly, &MapperOptions::default()).unwrap();
-    let mut evidence = Evidence::new(assembly, &Options::default()).unwrap();
+    let mut evidence = Evidence::new(assembly, options).unwrap();
     for (index, reads) in libraries.iter().enumerate() {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(&interleaved(reads)).unwrap();
@@ -49,7 +63,7 @@ pub(crate) fn assess<'a>(assembly: &'a Reference, libraries: &[&ReadBatch]) -> A
             .add_reads(&index.to_string(), ReadSource::open(file.path()).unwrap(), &mapper, &|_| ())
             .unwrap();
     }
-    evidence.assess().unwrap()
+    evidence
 }
 
 fn interleaved(reads: &ReadBatch) -> Vec<u8> {
@@ -82,4 +96,16 @@ pub(crate) fn assert_named(assessment: &Assessment<'_>, truth: &[Region], case: 
 #[track_caller]
 pub(crate) fn assert_no_call(assessment: &Assessment<'_>, case: &str) {
     assert_named(assessment, &[], case);
+}
+
+/// The contigs that are no part of the genome, on either strand.
+pub(crate) fn untrue_contigs(assembly: &Reference, genome: &Reference) -> Vec<String> {
+    let strands = [genome.all_bases().to_vec(), seqcore::dna::reverse_complement(genome.all_bases())];
+    let is_true = |part: &[u8]| strands.iter().any(|strand| memchr::memmem::find(strand, part).is_some());
+    let untrue = (0..assembly.contig_count()).filter(|&contig| {
+        // A cut may lie a few bases off, where the two sides happen to agree.
+        let mut between_gaps = assembly.bases(contig).split(|&base| base == b'N');
+        !between_gaps.all(|part| is_true(part.get(15..part.len().saturating_sub(15)).unwrap_or_default()))
+    });
+    untrue.map(|contig| assembly.name(contig).into()).collect()
 }

@@ -96,16 +96,18 @@ fn examine(long: &LongScene<'_>, suspect: &Range<usize>, rows: &[Row]) -> Vec<Di
         return Vec::new();
     }
     let mut consensus = polish(model, template.clone(), &pieces, FLANK / 4, LEAST_STEP);
-    if consensus == template {
-        return Vec::new();
-    }
     // Single steps can get stuck on the way to a very different sequence.
-    if wavefront::align(&template, &consensus).1 > 2 {
-        let fresh = polish(model, middling(&pieces), &pieces, 0, 0.0);
+    let typical = middling(&pieces);
+    let typical_len = typical.len() as f64 / long.stretches[pieces[0].origin.library];
+    if (typical_len - consensus.len() as f64).abs() > 2.5 || wavefront::align(&template, &consensus).1 > 2 {
+        let fresh = polish(model, typical, &pieces, 0, 0.0);
         let [old, new] = [&consensus, &fresh].map(|one| model.ln_likelihoods(one, &pieces));
         if robust_gain(&old, &new) > LEAST_STEP {
             consensus = fresh;
         }
+    }
+    if consensus == template {
+        return Vec::new();
     }
     let unchanged = model.ln_likelihoods(&template, &pieces);
     let judge = |patch: Patch| {
