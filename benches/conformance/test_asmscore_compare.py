@@ -52,8 +52,10 @@ def test_real_assemblies_rank_as_their_alignments_to_the_truth_do(truth: Path, t
         needs.peer(peer)
     _, ranking = compare(tmp_path, *rivals.assemble(truth.parent), *pairs(truth))
     shares = {entry["assembly"]: rivals.intact_share(truth, Path(entry["assembly"])) for entry in ranking}
-    agreements = rivals.clear_pairs(list(shares.values()))
-    assert len(agreements) >= 20 and all(agreements), shares
+    close, far = (rivals.clear_pairs(list(shares.values()), gap) for gap in (rivals.CLEAR_GAP, 0.05))
+    assert len(far) >= 20 and all(far), shares
+    # The share ignores wrong bases and surplus contigs, which LAP counts, so they may differ on close pairs.
+    assert sum(close) >= 0.9 * len(close), shares
 
 
 def test_an_aligner_s_alignments_give_nearly_the_forward_score(truth: Path, tmp_path: Path) -> None:

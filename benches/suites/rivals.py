@@ -103,7 +103,7 @@ def intact_share(truth: Path, assembly: Path) -> float:
     return sum(intact) / len(intact)
 
 
-def clear_pairs(shares: list[float]) -> list[bool]:
+def clear_pairs(shares: list[float], least_gap: float = CLEAR_GAP) -> list[bool]:
     """For each two assemblies that the truth tells apart, whether the better one comes first."""
     gaps = (first - second for index, first in enumerate(shares) for second in shares[index + 1 :])
-    return [gap > 0 for gap in gaps if abs(gap) > CLEAR_GAP]
+    return [gap > 0 for gap in gaps if abs(gap) > least_gap]

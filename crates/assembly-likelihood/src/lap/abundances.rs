@@ -100,7 +100,7 @@ fn parse(text: &str, assembly: &Reference) -> Result<Vec<f64>, String> {
     }
     let missing = |contig| {
         format!(
-            ": contig '{}' has no abundance; give each contig a line of plain text",
+            ": contig '{}' has no abundance; give each contig a line of plain text with its name, then a number",
             assembly.name(contig)
         )
     };

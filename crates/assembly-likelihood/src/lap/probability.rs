@@ -1,5 +1,6 @@
 //! From the places of its reads to the probability of a fragment.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use seqcore::{InsertModel, Orientation};
@@ -11,6 +12,8 @@ use super::places::{Diagonal, LN_RANDOM, LONGEST_SHORT_READ, Place, Places, Sequ
 const CHIMERA_RATE: f64 = 0.01;
 /// Beyond so many deviations, a chimera is likelier than the insert in any genome.
 const FARTHEST_INSERT: f64 = 8.0;
+/// A mate with more places than this has its neighbouring ones pooled.
+const MOST_SEPARATE_PLACES: usize = 256;
 /// The floor leaves room for errors at this rate at least. Lower rates, which are learnt from the
 /// assembly, then hardly move it.
 const NOMINAL_ERROR_RATE: f64 = 0.01;
@@ -129,8 +132,9 @@ impl<'a> Probability<'a> {
         let orders = if inserts.orientation == Orientation::Tandem { 2.0 } else { 1.0 };
         let peak = 1.0 / (orders * inserts.deviation * TAU.sqrt());
         self.terms.clear();
-        for ours in &first.places.list {
-            for theirs in within(&second.places.list, ours.at, reach) {
+        let [firsts, seconds] = [first, second].map(|read| pooled(&read.places.list, inserts.deviation));
+        for ours in firsts.iter() {
+            for theirs in within(&seconds, ours.at, reach) {
                 let (orientation, size) = layout((ours.at, first.len), (theirs.at, second.len));
                 let z = (size as f64 - inserts.mean) / inserts.deviation;
                 if orientation == inserts.orientation && z.abs() <= FARTHEST_INSERT {
@@ -151,6 +155,32 @@ impl<'a> Probability<'a> {
 
 fn weighted(place: &Place, abundances: Option<&[f64]>) -> f64 {
     abundances.map_or(place.weight, |abundances| place.weight * abundances[place.at.contig])
+}
+
+/// In a long microsatellite, each mate lies on thousands of diagonals, and their pairs are too many.
+/// Places within a quarter of the insert's deviation have nearly the same density, and move to their mean.
+fn pooled(places: &[Place], deviation: f64) -> Cow<'_, [Place]> {
+    if places.len() <= MOST_SEPARATE_PLACES {
+        return places.into();
+    }
+    let width = (deviation / 4.0).ceil() as i64;
+    let bin = |place: &Place| (place.at.contig, place.at.start.div_euclid(width));
+    let mut pools = Vec::new();
+    for neighbours in places.chunk_by(|a, b| bin(a) == bin(b)) {
+        for reverse in [false, true] {
+            let members = neighbours.iter().filter(|place| place.at.reverse == reverse);
+            let weight: f64 = members.clone().map(|place| place.weight).sum();
+            if weight > 0.0 {
+                let start = members.map(|place| place.at.start as f64 * place.weight).sum::<f64>() / weight;
+                pools.push(Place {
+                    at: Diagonal { start: start.round() as i64, reverse, ..neighbours[0].at },
+                    weight,
+                });
+            }
+        }
+    }
+    pools.sort_unstable_by_key(|place| place.at);
+    pools.into()
 }
 
 /// The places on the same contig that start within `reach`.

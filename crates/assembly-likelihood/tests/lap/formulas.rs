@@ -111,6 +111,17 @@ proptest! {
 }
 
 #[test]
+fn mates_in_a_long_microsatellite_sum_over_all_their_places() {
+    let contigs = vec![[genome(1000, 5), b"CA".repeat(400), genome(1000, 6)].concat()];
+    let (first, second) = (b"CA".repeat(50), b"TG".repeat(50));
+    let mut options = without_floor(0.002);
+    options.inserts = Some(InsertModel::new(Orientation::Inward, 400.0, 40.0));
+    let expected =
+        slow_lap::pair_sum([&first, &second], &contigs, 0.002, (400.0, 40.0)) / starts(&contigs, 200);
+    assert!((probability(&first, Some(&second), &contigs, &options) / expected - 1.0).abs() < 1e-3);
+}
+
+#[test]
 fn the_floor_counts_all_the_reads_even_in_a_sample() {
     let batch = sequenced(&genome(20_000, 1), |reads| (reads.inserts, reads.depth) = (None, 60.0));
     let expected = slow_lap::floor(150, batch.len(), 20_000, 0.01).log10();
