@@ -7,12 +7,14 @@ mod summary;
 mod table;
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use assembly_likelihood::Options;
 use assembly_likelihood::lap::Comparison;
+use assembly_likelihood::{Evidence, Options};
 use frontend::{Common, OutputFolder};
 use qgram_kdtree::MapperOptions;
+use seqcore::AlignmentSource;
 
 pub(crate) use args::CompareArgs;
 use summary::Summary;
@@ -55,14 +57,24 @@ fn ale(contest: &Contest<'_>, comparison: &Comparison, index: usize, common: &Co
     if !contest.options.keep_qualities || assembly.all_bases().is_empty() {
         return Ok(None);
     }
-    let task = format!("ALE of {}", shown(&contest.files.assemblies[index]));
-    let progress = common.progress(&task, "fragments", Some(comparison.fragments));
-    let alternatives = MapperOptions::default().max_alternatives;
-    let mapper =
-        contest.files.reads.has_reads().then(|| mapper(assembly, common, alternatives)).transpose()?;
     let mut options = Options::default();
     options.seed = common.seed;
     options.per_contig = contest.options.metagenome || !contest.files.abundances.is_empty();
+    let task = format!("ALE of {}", shown(&contest.files.assemblies[index]));
+
+    // The files hold more than LAP keeps, such as the parts of long reads, so they are read again if they can be.
+    let (reads, is_file) = (contest.files.reads, |path: &PathBuf| path != Path::new("-") && path.is_file());
+    if let Some(path) = reads.bam.get(index).filter(|_| reads.bam.iter().all(is_file)) {
+        let (mut evidence, progress) =
+            (Evidence::new(assembly, &options)?, common.progress(&task, "records", None));
+        evidence.add_alignments("", AlignmentSource::open(path, assembly)?, &|records| {
+            progress.advance(records)
+        })?;
+        return Ok(Some(evidence.assess()?.score().total));
+    }
+    let progress = common.progress(&task, "fragments", Some(comparison.fragments));
+    let alternatives = MapperOptions::default().max_alternatives;
+    let mapper = reads.has_reads().then(|| mapper(assembly, common, alternatives)).transpose()?;
     let candidate = contest.candidate(index, mapper.as_ref());
     Ok(Some(candidate.assess(comparison, &options, &|fragments| progress.advance(fragments))?.score().total))
 }

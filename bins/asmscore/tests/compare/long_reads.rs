@@ -41,7 +41,12 @@ fn the_score_is_finite_and_at_the_learnt_error_rate() {
 
 #[test]
 fn each_assembly_is_compared_by_its_own_alignments() {
-    let summary = sandbox().json("compare part.fa whole.fa --bam part.sam --bam whole.sam");
+    let sandbox = sandbox();
+    let summary = sandbox.json("compare part.fa whole.fa --bam part.sam --bam whole.sam");
+    assert_eq!(
+        summary["ranking"][0]["ale"],
+        sandbox.check("whole.fa --bam whole.sam").summary["score"]["total"]
+    );
     assert_eq!(column(&summary, "/assembly"), ["whole.fa", "part.fa"]);
     assert_eq!(summary["ranking"][1]["versus_best"]["verdict"], "worse");
 }
