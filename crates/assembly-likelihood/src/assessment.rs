@@ -3,12 +3,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 use seqcore::Reference;
 
+use crate::Flags;
 use crate::ale::choose::ReadScores;
 use crate::ale::coverage::Coverage;
-use crate::ale::tracks::{ModelTracks, flag_regions};
+use crate::ale::regions::{Thresholds, flag_regions};
+use crate::ale::tracks::ModelTracks;
 use crate::calls::{Expectation, Pile};
 use crate::layout::{ReadShape, Segments, intersect};
 use crate::long::{self, store::LongReads};
+use crate::metagenome::signatures::{self, Surveyed};
 use crate::repair::bank::Bank;
 use crate::repair::{Advice, Workshop};
 use crate::store::placed::Tiles;
@@ -55,7 +58,8 @@ pub struct Assessment<'a> {
     tracks: ModelTracks,
     expectations: Vec<Expectation>,
     score: Score,
-    thresholds: Vec<Option<f64>>,
+    abundances: Vec<f64>,
+    thresholds: Vec<Thresholds>,
     regions: Vec<Region>,
     calls: Vec<Call>,
     advice: Vec<Advice>,
@@ -74,9 +78,18 @@ impl<'a> Assessment<'a> {
         let tracks = ModelTracks::new(assembly, &survey.coverage.depth, shape.len, options);
         let score = Score::new(survey.sums, &tracks);
 
+        let depth_of = |contig| survey.coverage.mean_depth(assembly.span(contig));
+        let abundances: Vec<f64> = (0..assembly.contig_count()).into_par_iter().map(depth_of).collect();
         let flag = |track: Track| {
             let edge = if track == Track::Kmer { 0 } else { shape.reach };
-            flag_regions(assembly, &segments, (track, tracks.get(&survey.coverage, track)), edge, options)
+            flag_regions(
+                assembly,
+                &segments,
+                &abundances,
+                (track, tracks.get(&survey.coverage, track)),
+                edge,
+                options,
+            )
         };
         let (thresholds, regions): (Vec<_>, Vec<_>) = Track::ALL.into_par_iter().map(flag).unzip();
         let mut regions = regions.concat();
@@ -94,6 +107,7 @@ impl<'a> Assessment<'a> {
             tracks,
             expectations,
             score,
+            abundances,
             thresholds,
             regions,
             calls,
@@ -123,8 +137,35 @@ impl<'a> Assessment<'a> {
     }
 
     /// The smoothed score below which a region is flagged; `None` if no contig is long enough to set one.
+    /// With [`Options::per_contig`](crate::Options::per_contig) it is that of the longest contig.
     pub fn threshold(&self, track: Track) -> Option<f64> {
-        self.thresholds[track as usize]
+        let longest =
+            (0..self.assembly.contig_count()).max_by_key(|&contig| self.assembly.span(contig).len());
+        self.contig_threshold(longest?, track)
+    }
+
+    /// The same for one contig.
+    pub fn contig_threshold(&self, contig: usize, track: Track) -> Option<f64> {
+        self.thresholds[track as usize].of(contig)
+    }
+
+    /// Each contig's abundance (Hill, 2015): its mean depth.
+    pub fn abundances(&self) -> &[f64] {
+        &self.abundances
+    }
+
+    /// Looks for the signatures of VALET.
+    pub fn flags(&self) -> Result<Flags, Error> {
+        signatures::find(&Surveyed {
+            assembly: self.assembly,
+            segments: &Segments::of(self.assembly),
+            shape: ReadShape::of(&self.libraries),
+            libraries: &self.short_libraries,
+            tiles: &self.tiles,
+            long_reads: &self.long_reads,
+            coverage: &self.coverage,
+            abundances: &self.abundances,
+        })
     }
 
     /// The libraries that have reads.

@@ -76,4 +76,6 @@ pub struct Call {
     pub size: Option<usize>,
     /// What the reads show, in a sentence.
     pub evidence: String,
+    /// Whether it is a misjoin between two species.
+    pub chimera: bool,
 }

@@ -14,6 +14,8 @@ pub struct Options {
     pub min_quality: u8,
     /// Learn depth and composition for each contig, not for the assembly as a whole.
     pub per_contig: bool,
+    /// Take the sample for a mixture of species: a contig's depth is its own, and chimeras are looked for.
+    pub metagenome: bool,
     /// How many standard deviations below the good scores the threshold lies.
     pub sigma: f64,
     /// The width over which scores are averaged before they meet the threshold. The depth score, whose
@@ -37,6 +39,7 @@ impl Default for Options {
             min_log_likelihood: -120.0,
             min_quality: 3,
             per_contig: false,
+            metagenome: false,
             sigma: 5.0,
             smoothing: 500,
             window: 1000,

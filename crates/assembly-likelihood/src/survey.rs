@@ -4,6 +4,7 @@ use crate::ale::choose::ReadScores;
 use crate::ale::coverage::Coverage;
 use crate::calls::{self, Expectation, Scene};
 use crate::layout::{ReadShape, Segments, overlap, widen};
+use crate::metagenome::{chimeras, joints};
 use crate::repair::Advice;
 use crate::repair::patch::Remedy;
 use crate::store::placed::Tiles;
@@ -75,7 +76,7 @@ impl Survey {
         let tiles = Tiles::new(len);
         let sums = place(&tiles)?;
         let coverage = Coverage::pile_up(&tiles, len, shape.margin, options.min_log_likelihood)?;
-        let expectation = Expectation::fit(assembly, segments, &coverage.depth, shape);
+        let (expectation, joints) = joints::fit(assembly, segments, &coverage, shape, options.metagenome);
         let scene = Scene {
             assembly,
             segments,
@@ -87,7 +88,13 @@ impl Survey {
             min_confidence: options.min_confidence,
             copies: 1.0,
         };
-        let (calls, advice) = call(&scene)?.into_iter().unzip();
+        let mut calls = call(&scene)?;
+        let is_final = libraries.iter().any(|library| library.error_rates.is_some());
+        chimeras::mark(&scene, &joints, options.metagenome, &mut calls, || Advice {
+            remedy: None,
+            is_final,
+        })?;
+        let (calls, advice) = calls.into_iter().unzip();
         Ok(Self { sums, tiles, coverage, expectations: vec![expectation], calls, advice })
     }
 

@@ -13,6 +13,7 @@ Examples:
   asmscore check draft.fa -r single_or_interleaved.fq.gz -o result
   asmscore check draft.fa -1 pe_1.fq -2 pe_2.fq -1 mp_1.fq -2 mp_2.fq -o result
   asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --fix -o result
+  asmscore check contigs.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --metagenome -o result
   bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result";
 
 #[derive(Args)]
@@ -26,6 +27,10 @@ pub(crate) struct CheckArgs {
     /// The lowest confidence, on the Phred scale, at which an error is called
     #[arg(long, value_name = "Q", default_value_t = Options::default().min_confidence)]
     min_confidence: f64,
+    /// The sample holds several species: give each contig its own depth and composition, look for chimeras, and
+    /// also write abundances.tsv, signatures.bed and suspicious.bed
+    #[arg(long)]
+    pub(crate) metagenome: bool,
     /// Also write fixed.fa, with the errors mended or cut, and changes.tsv
     #[arg(long)]
     pub(crate) fix: bool,
@@ -60,6 +65,7 @@ impl CheckArgs {
         let mut options = Options::default();
         options.seed = seed;
         options.keep_reads = self.fix;
+        (options.per_contig, options.metagenome) = (self.metagenome, self.metagenome);
         options.min_confidence = self.min_confidence;
         options.sigma = self.threshold.sigma;
         options.smoothing = self.threshold.smoothing;

@@ -18,8 +18,11 @@ pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
     let options = args.options(common.seed)?;
     args.reads.validate(&args.assembly)?;
     let inputs: Vec<_> = args.reads.paths().chain([args.assembly.as_path()]).collect();
-    let folder =
-        OutputFolder::create(&args.output, &[&output::FILES[..], &output::REPAIR_FILES].concat(), &inputs)?;
+    let folder = OutputFolder::create(
+        &args.output,
+        &[&output::FILES[..], &output::REPAIR_FILES, &output::METAGENOME_FILES].concat(),
+        &inputs,
+    )?;
 
     let assembly = Reference::open(&args.assembly)?;
     let mut evidence = Evidence::new(&assembly, &options).with_context(|| shown(&args.assembly))?;
@@ -34,6 +37,10 @@ pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
     };
 
     let mut summary = Summary::new(shown(&args.assembly), &assessment, &options);
+    if args.metagenome {
+        summary.add_metagenome(&assessment, assessment.flags()?);
+        output::write_metagenome(&folder, &summary)?;
+    }
     if args.fix {
         let _progress = common.progress("Mending errors", "", None);
         let repair = assessment.repair()?;

@@ -1,6 +1,7 @@
 //! The files of a result folder, and the lines on the terminal.
 
 mod bed;
+mod metagenome;
 mod repair;
 mod summary;
 mod verdict;
@@ -12,6 +13,7 @@ use assembly_likelihood::{Assessment, Track};
 use frontend::{OutputFile, OutputFolder};
 use rayon::prelude::*;
 
+pub(crate) use metagenome::{METAGENOME_FILES, Metagenome, signature_names, write_metagenome};
 pub(crate) use repair::{REPAIR_FILES, write_repair};
 pub(crate) use summary::{Summary, n50};
 pub(crate) use verdict::{Verdict, describe_library, verdict_lines};

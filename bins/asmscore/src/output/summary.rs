@@ -6,7 +6,7 @@ use assembly_likelihood::{Assessment, ErrorRates, Library, Options, Track};
 use seqcore::{Orientation, Reference};
 use serde::Serialize;
 
-use super::mean;
+use super::metagenome::{Member, Metagenome};
 use super::repair::FixSummary;
 use super::verdict::{self, Verdict};
 
@@ -25,6 +25,8 @@ pub(crate) struct Summary {
     pub(crate) regions: RegionSummary,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) fix: Option<FixSummary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) metagenome: Option<Metagenome>,
     pub(crate) errors: Vec<ErrorSummary>,
     pub(crate) contigs: Vec<ContigSummary>,
 }
@@ -90,6 +92,7 @@ pub(crate) struct ErrorSummary {
     kind: &'static str,
     confidence: f64,
     size: Option<usize>,
+    chimera: bool,
     evidence: String,
 }
 
@@ -99,6 +102,8 @@ pub(crate) struct ContigSummary {
     pub(crate) length: usize,
     pub(crate) mean_depth: f64,
     pub(crate) errors: usize,
+    #[serde(flatten)]
+    pub(crate) member: Option<Member>,
 }
 
 impl Summary {
@@ -107,8 +112,9 @@ impl Summary {
         let contig = |index| ContigSummary {
             name: assembly.name(index).into(),
             length: assembly.span(index).len(),
-            mean_depth: mean(assessment.depth(index)),
+            mean_depth: assessment.abundances()[index],
             errors: 0,
+            member: None,
         };
         let mut contigs: Vec<ContigSummary> = (0..assembly.contig_count()).map(contig).collect();
         let mut errors_by_kind = BTreeMap::new();
@@ -123,6 +129,7 @@ impl Summary {
             kind: call.kind.name(),
             confidence: call.confidence.round_ties_even(),
             size: call.size,
+            chimera: call.chimera,
             evidence: call.evidence.clone(),
         });
         let length = assembly.all_bases().len();
@@ -165,6 +172,7 @@ impl Summary {
                     .collect(),
             },
             fix: None,
+            metagenome: None,
             errors: errors.collect(),
             contigs,
         }

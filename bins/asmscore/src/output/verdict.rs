@@ -148,6 +148,7 @@ pub(crate) fn verdict_lines(summary: &Summary, folder: &Path) -> String {
         .filter(|library| library.orientation.is_some() || library.error_rates.is_some());
     learned.take(MOST_LIBRARY_LINES).for_each(|library| row("Library", describe_library(library)));
     row("ALE score", summary.describe_score());
+    summary.metagenome.iter().for_each(|metagenome| row("Metagenome", metagenome.describe()));
     summary
         .fix
         .iter()

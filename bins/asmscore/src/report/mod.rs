@@ -1,5 +1,6 @@
 //! `report.html`: the verdict, the errors with their evidence, and the scores along each contig.
 
+mod community;
 mod evidence;
 mod overview;
 mod tracks;
@@ -87,11 +88,14 @@ fn foremost_contigs(summary: &Summary, most: usize) -> Vec<usize> {
 pub(crate) fn write(out: &mut impl Write, assessment: &Assessment<'_>, summary: &Summary) -> Result<()> {
     let calls = assessment.calls();
     let shown = foremost(0..calls.len(), MOST_ERRORS, |index| {
-        (calls[index].kind.is_small(), -(calls[index].confidence as i64))
+        (!calls[index].chimera, calls[index].kind.is_small(), -(calls[index].confidence as i64))
     });
     let title = format!("Assembly check: {}", summary.assembly.path);
     frontend::write_page(out, &title, include_str!("style.css"), |out| {
         write_verdict(out, summary)?;
+        if let Some(metagenome) = &summary.metagenome {
+            community::write(out, summary, metagenome)?;
+        }
         if !calls.is_empty() {
             overview::write(out, assessment, summary)?;
             write_table(out, assessment, summary, &shown)?;
@@ -135,6 +139,10 @@ fn write_verdict(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
         "ALE score",
         &format!("{}. Higher is better, among assemblies of the same reads.", summary.describe_score()),
     )?;
+    summary
+        .metagenome
+        .iter()
+        .try_for_each(|metagenome| row("Metagenome", &format!("{}.", metagenome.describe())))?;
     summary.fix.iter().try_for_each(|fix| row("Fixed", &format!("fixed.fa: {}.", fix.describe())))?;
     writeln!(out, "</table>")
 }

@@ -91,7 +91,7 @@ fn draw_score(
     let points: Vec<(f64, f64)> =
         columns(0..scores.len(), COLUMNS).map(|column| (column.start as f64 + 1.0, lowest(column))).collect();
 
-    let threshold = assessment.threshold(track);
+    let threshold = assessment.contig_threshold(contig, track);
     let values = || points.iter().map(|&(_, score)| score).chain(threshold);
     let (low, high) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
     let padding = ((high - low) * 0.08).max(0.005).max(0.02 * high.abs());

@@ -8,6 +8,7 @@ pub(crate) mod gc;
 pub(crate) mod library;
 pub(crate) mod matches;
 pub(crate) mod mixture;
+pub(crate) mod regions;
 pub(crate) mod threshold;
 pub(crate) mod totals;
 pub(crate) mod tracks;

@@ -1,16 +1,13 @@
 //! The four scores of every base, their totals, and the regions where they run low.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 use seqcore::Reference;
 
 use super::composition::Composition;
 use super::coverage::Coverage;
 use super::depth::{DepthData, DepthModel};
-use super::{gc, mixture, threshold};
+use super::gc;
 use crate::Options;
-use crate::layout::{Segments, shrink};
 
 /// One of ALE's four scores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -144,50 +141,4 @@ fn kmer_scores(assembly: &Reference, options: &Options, track: &mut [f32]) -> f6
         parts.for_each(|(contig, out)| pooled.fill_track(assembly.bases(contig), out));
         total
     }
-}
-
-/// A track's threshold and its low regions. Scores sag towards contig ends and gaps in any assembly,
-/// so `edge` bases are left out there.
-pub(crate) fn flag_regions(
-    assembly: &Reference,
-    segments: &Segments,
-    (track, scores): (Track, &[f32]),
-    edge: usize,
-    options: &Options,
-) -> (Option<f64>, Vec<Region>) {
-    // A mean of fewer scores is noisier, so it would cross a threshold that was set for a full one.
-    let width = options.smoothing_of(track);
-    let half = width / 2;
-    let inner = segments.all().iter().map(|segment| shrink(segment, edge));
-    let inner: Vec<Range<usize>> = inner.filter(|span| span.len() > 2 * half).collect();
-    let smoothed = |span: &Range<usize>| {
-        threshold::smoothed(&scores[span.clone()], width).skip(half).take(span.len() - 2 * half)
-    };
-    let total = inner.iter().map(|span| span.len() - 2 * half).sum();
-    let mut positions = threshold::sample_positions(total, options.seed).into_iter().peekable();
-    let (mut sample, mut passed) = (Vec::new(), 0);
-    for span in &inner {
-        let len = span.len() - 2 * half;
-        while let Some(position) = positions.next_if(|&position| position < passed + len) {
-            let window = &scores[span.start + position - passed..][..width];
-            sample.push(window.iter().map(|&score| f64::from(score)).sum::<f64>() / window.len() as f64);
-        }
-        passed += len;
-    }
-    let Some(good) = mixture::good_component(&sample) else { return (None, Vec::new()) };
-    let limit = good.mean - options.sigma * good.deviation;
-
-    let regions = inner.par_iter().flat_map_iter(|span| {
-        let contig = assembly.contig_at(span.start);
-        let offset = span.start + half - assembly.span(contig).start;
-        let low = threshold::low_regions(smoothed(span), limit, options.window, options.fraction);
-        low.into_iter().map(move |(region, lowest)| Region {
-            contig,
-            start: offset + region.start,
-            end: offset + region.end,
-            track,
-            sigmas: (good.mean - lowest) / good.deviation,
-        })
-    });
-    (Some(limit), regions.collect())
 }

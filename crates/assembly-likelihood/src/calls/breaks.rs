@@ -44,7 +44,7 @@ impl Side {
     }
 
     /// How far `to` lies past `from`, going this way.
-    pub(super) fn distance(self, from: usize, to: usize) -> isize {
+    pub(crate) fn distance(self, from: usize, to: usize) -> isize {
         let rightward = to as isize - from as isize;
         if self == Self::Left { -rightward } else { rightward }
     }

@@ -9,18 +9,11 @@ use rayon::prelude::*;
 use seqcore::Reference;
 
 use super::gc_bias::GcBias;
+use super::levels::{BLOCK, Fitter, NEIGHBOURS, typical};
 use crate::layout::{ReadShape, Segments, shrink};
 
 /// Depth is modelled in bins of this many bases.
 pub(super) const BIN: usize = 16;
-/// Levels are medians over blocks of this many bins.
-const BLOCK: usize = 32;
-/// A level holds for this many blocks, and is the median of `NEIGHBOURS` more on each side.
-const STRIDE: usize = 64;
-const NEIGHBOURS: usize = 200;
-const ROUNDS: usize = 10;
-/// From this round on, errors are kept out of the GC bias.
-const FIRST_ROBUST_ROUND: usize = 3;
 /// The window lengths, in bins, at which the spread is measured.
 const SCALES: [usize; 3] = [16, 64, 256];
 const SMALLEST_VARIANCE: f64 = 0.05 * 0.05;
@@ -28,22 +21,27 @@ const SMALLEST_VARIANCE: f64 = 0.05 * 0.05;
 pub(crate) struct Expectation {
     observed: Vec<f32>,
     expected: Vec<f32>,
+    /// The part of `expected` that the GC content explains.
+    bias: Vec<f32>,
     /// The depth of most of the assembly.
-    pub(super) typical: f64,
+    typical: f64,
+    /// The bins of each contig, or of each species in it, and their usual expected depth.
+    parts: Vec<(Range<usize>, f32)>,
     /// The variance of the true rate over its expected value, at each of the [`SCALES`].
     variances: [f64; 3],
     shape: ReadShape,
 }
 
-struct Fitter<'a> {
-    assembly: &'a Reference,
-    observed: &'a [f32],
-    /// Bins that are clear of contig ends and gaps.
-    usable: Vec<bool>,
-}
-
 impl Expectation {
-    pub(crate) fn fit(assembly: &Reference, segments: &Segments, depth: &[u32], shape: ReadShape) -> Self {
+    /// The level may step at contig ends and at `cuts`. In a mixture, no contig's depth says anything of another's.
+    pub(crate) fn fit(
+        assembly: &Reference,
+        segments: &Segments,
+        depth: &[u32],
+        shape: ReadShape,
+        cuts: &[usize],
+        is_mixture: bool,
+    ) -> Self {
         let mean = |bin: &[u32]| bin.iter().map(|&depth| depth as f32).sum::<f32>() / bin.len() as f32;
         let observed: Vec<f32> = depth.par_chunks(BIN).map(mean).collect();
         let mut usable = vec![false; observed.len()];
@@ -51,19 +49,22 @@ impl Expectation {
         {
             usable[inner.start.div_ceil(BIN).min(inner.end / BIN)..inner.end / BIN].fill(true);
         }
-        let fitter = Fitter { assembly, observed: &observed, usable };
-        let fits: Vec<Vec<f32>> = GcBias::candidates(assembly.all_bases(), shape)
-            .into_par_iter()
-            .map(|bias| fitter.fit(bias))
-            .collect();
-        let fits = fits.into_iter().map(|expected| (fitter.misfit(&expected), expected));
-        let expected =
-            fits.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |(_, expected)| expected);
+        let ends = (0..assembly.contig_count()).map(|contig| assembly.span(contig).end);
+        let mut ends: Vec<usize> =
+            ends.chain(cuts.iter().copied()).map(|end| end.div_ceil(BIN)).chain([0]).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let parts = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
+        let fitter = Fitter { observed, usable, parts, is_mixture };
+        let bias = fitter.fit_bias(GcBias::candidates(assembly.all_bases(), shape));
+        let expected = fitter.expected(&bias);
 
-        let usable = fitter.usable;
-        let typical = typical(&expected.iter().step_by(BLOCK).copied().collect::<Vec<_>>())
-            .map_or(0.0, |(median, _)| median.into());
-        let mut this = Self { observed, expected, typical, variances: [0.0; 3], shape };
+        let usual =
+            |bins: &[f32]| typical(bins.iter().step_by(BLOCK).copied()).map_or(0.0, |(median, _)| median);
+        let Fitter { observed, usable, parts, .. } = fitter;
+        let parts = parts.into_par_iter().map(|bins| (bins.clone(), usual(&expected[bins]))).collect();
+        let typical = usual(&expected).into();
+        let mut this = Self { observed, expected, bias, typical, parts, variances: [0.0; 3], shape };
         let mut variance = SMALLEST_VARIANCE;
         this.variances = SCALES.map(|bins| {
             variance = this.measure_variance(&usable, bins).unwrap_or(variance);
@@ -99,11 +100,24 @@ impl Expectation {
         f64::from(self.observed[bin] / self.expected[bin].max(0.5))
     }
 
+    /// The depth of one copy of the genome that a base is of. A short contig may be all repeat, so its own
+    /// depth counts only if it is lower than the assembly's.
+    pub(super) fn one_copy(&self, at: usize) -> f64 {
+        let part = self.parts.get(self.parts.partition_point(|(bins, _)| bins.end <= at / BIN));
+        part.map_or(self.typical, |(bins, own)| match bins.len() >= NEIGHBOURS * BLOCK {
+            true => f64::from(*own),
+            false => f64::from(*own).min(self.typical),
+        })
+    }
+
     /// The mean expected depth of a stretch.
     pub(crate) fn mean(&self, span: &Range<usize>) -> f64 {
-        let first = (span.start / BIN).min(self.expected.len() - 1);
-        let bins = &self.expected[first..span.end.div_ceil(BIN).clamp(first + 1, self.expected.len())];
-        bins.iter().map(|&depth| f64::from(depth)).sum::<f64>() / bins.len() as f64
+        mean_over(&self.expected, span)
+    }
+
+    /// The factor by which GC content changes the depth of a stretch.
+    pub(crate) fn bias(&self, span: &Range<usize>) -> f64 {
+        mean_over(&self.bias, span)
     }
 
     /// As [`mean`](Self::mean), but the lowest within a fragment's length. Libraries differ in which part
@@ -133,81 +147,8 @@ impl Expectation {
     }
 }
 
-impl Fitter<'_> {
-    fn fit(&self, mut bias: GcBias) -> Vec<f32> {
-        let mut shape = vec![1.0; self.observed.len()];
-        for round in 0..ROUNDS {
-            let levels = self.levels(&shape);
-            let sample = |bin: usize| {
-                let (observed, expected) = (self.observed[bin], levels[bin] * shape[bin]);
-                let is_robust = round >= FIRST_ROBUST_ROUND;
-                let is_error =
-                    is_robust && expected >= 5.0 && (observed < 0.05 * expected || observed > 4.0 * expected);
-                if !self.usable[bin] || is_error {
-                    return (0.0, 0.0);
-                }
-                let leeway = if is_robust { 0.2 * expected + 2.0 * expected.sqrt() } else { 3.0 * expected };
-                (observed.clamp(expected - leeway, expected + leeway) / shape[bin], levels[bin])
-            };
-            bias.improve((0..shape.len()).map(sample).unzip());
-            shape = bias.depth_shape();
-        }
-        self.levels(&shape).iter().zip(&shape).map(|(level, shape)| level * shape).collect()
-    }
-
-    /// How far the depth strays from a fit, in a measure that errors do not dominate.
-    fn misfit(&self, expected: &[f32]) -> f64 {
-        let bins = self.observed.iter().zip(expected).zip(&self.usable).filter(|&(_, &usable)| usable);
-        bins.map(|((observed, expected), _)| f64::from((observed.sqrt() - expected.sqrt()).abs())).sum()
-    }
-
-    /// Each bin's depth once the GC bias is taken out.
-    fn levels(&self, shape: &[f32]) -> Vec<f32> {
-        let bins_of = |contig| {
-            self.assembly.span(contig).start.div_ceil(BIN)..self.assembly.span(contig).end.div_ceil(BIN)
-        };
-        let block_level = |block: Range<usize>| {
-            let usable = block.filter(|&bin| self.usable[bin]);
-            let (observed, expected) =
-                usable.fold((0.0, 0.0), |sum, bin| (sum.0 + self.observed[bin], sum.1 + shape[bin]));
-            // With too little to go on, a block has no level.
-            if expected >= 2.0 { observed / expected } else { f32::NAN }
-        };
-        let blocks_of = |contig| -> Vec<f32> {
-            let bins = bins_of(contig);
-            bins.clone().step_by(BLOCK).map(|first| block_level(first..bins.end.min(first + BLOCK))).collect()
-        };
-        let contigs: Vec<Vec<f32>> = (0..self.assembly.contig_count()).map(blocks_of).collect();
-        let overall = typical(&contigs.concat()).map_or(0.0, |(median, _)| median);
-
-        let mut levels = vec![overall; shape.len()];
-        for (contig, blocks) in contigs.iter().enumerate() {
-            let Some((median, low)) = typical(blocks) else { continue };
-            // A short contig may be mostly a collapsed repeat, with only its flanks at the true level.
-            let flanks_are_ordinary =
-                median > 1.4 * overall && (0.7 * overall..1.25 * overall).contains(&low);
-            let own = if flanks_are_ordinary && blocks.len() < NEIGHBOURS { overall } else { median };
-            for (stride, bins) in levels[bins_of(contig)].chunks_mut(STRIDE * BLOCK).enumerate() {
-                let near = (stride * STRIDE).saturating_sub(NEIGHBOURS)
-                    ..blocks.len().min((stride + 1) * STRIDE + NEIGHBOURS);
-                let local = typical(&blocks[near]).filter(|_| blocks.len() >= NEIGHBOURS);
-                bins.fill(local.map_or(own, |(median, _)| median.clamp(own / 2.0, own * 2.0)));
-            }
-        }
-        levels
-    }
-}
-
-/// The median and the lowest fifth of some levels. Those far below where most reads lie are left out:
-/// they are not in the genome, and may well be the longer part of the contig.
-fn typical(levels: &[f32]) -> Option<(f32, f32)> {
-    let mut levels: Vec<f32> = levels.iter().copied().filter(|&level| level > 0.0).collect();
-    levels.sort_unstable_by(f32::total_cmp);
-    let mut left = levels.iter().map(|&level| f64::from(level)).sum::<f64>() / 2.0;
-    let &busy = levels.iter().find(|&&level| {
-        left -= f64::from(level);
-        left <= 0.0
-    })?;
-    let present = &levels[levels.partition_point(|&level| level < 0.02 * busy)..];
-    Some((present[present.len() / 2], present[present.len() / 5]))
+fn mean_over(bins: &[f32], span: &Range<usize>) -> f64 {
+    let first = (span.start / BIN).min(bins.len() - 1);
+    let bins = &bins[first..span.end.div_ceil(BIN).clamp(first + 1, bins.len())];
+    bins.iter().map(|&value| f64::from(value)).sum::<f64>() / bins.len() as f64
 }

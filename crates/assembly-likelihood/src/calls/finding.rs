@@ -12,11 +12,15 @@ pub(super) enum Sign {
     Departure,
     /// Clips at both ends of a repeat.
     Edges,
+    /// Few reads on two copies in a row.
+    Seam,
     /// Tails too short to place.
     ShortClips,
     Excess,
     Pairs,
     Hole,
+    /// A few torn pairs and clipped reads round a hole.
+    Sparse,
     InsertShift,
 }
 

@@ -3,6 +3,8 @@
 //! The bias acts on the whole fragment (Benjamini and Speed, 2012), so the depth at a base is a blur of
 //! the rates of the fragments whose reads cover it. The rates are fitted by expectation maximisation.
 
+use std::ops::Range;
+
 use super::expectation::BIN;
 use crate::ale::gc;
 use crate::layout::{ReadShape, UNSEEN_FRAGMENT};
@@ -38,6 +40,18 @@ impl GcBias {
             Self { classes, rates: [1.0; CLASSES], near, far }
         };
         lens.into_iter().map(model).collect()
+    }
+
+    /// The same model for some runs of bins, end to end.
+    pub(super) fn within(&self, windows: &[Range<usize>]) -> Self {
+        Self {
+            classes: windows.iter().flat_map(|window| &self.classes[window.clone()]).copied().collect(),
+            ..*self
+        }
+    }
+
+    pub(super) fn with_rates_of(self, other: &Self) -> Self {
+        Self { rates: other.rates, ..self }
     }
 
     /// The relative depth of each bin.

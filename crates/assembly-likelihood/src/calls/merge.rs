@@ -22,13 +22,13 @@ fn rank(finding: &Finding) -> (u8, u8) {
         // Reads that get through with a gap say more than those that are clipped at it.
         (Sign::Clips, ErrorKind::MissingSegment) if finding.size.is_none() => 3,
         (Sign::Pileup | Sign::Clips, kind) if !kind.is_small() => 0,
-        (Sign::Edges, _) => 0,
+        (Sign::Edges | Sign::Seam, _) => 0,
         (Sign::Excess | Sign::Departure, _) => 1,
         (Sign::Pileup, ErrorKind::Substitution) => 4,
         (Sign::Pileup, _) => 2,
         (Sign::Clips | Sign::ShortClips, _) => 5,
         (Sign::Pairs, _) => 6,
-        (Sign::Hole, _) => 7,
+        (Sign::Hole | Sign::Sparse, _) => 7,
         (Sign::InsertShift, _) => 8,
     };
     let kind = match finding.kind {
@@ -57,6 +57,7 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         }
         Sign::Pileup if new.kind.is_small() => shape.margin,
         Sign::Clips if new.kind.is_small() => LONGEST_SMALL_ERROR.min(shape.len),
+        Sign::Seam => shape.len,
         Sign::Departure => NOISY_EXIT,
         Sign::ShortClips => LONGEST_SMALL_ERROR.min(shape.len),
         // A short repeat at a break sets its two sides apart by up to a read's length.
@@ -70,8 +71,10 @@ fn is_echo(scene: &Scene<'_>, new: &Finding, kept: &Finding, longest_reach: usiz
         Sign::Hole if kept.kind.is_small() => shape.len,
         // An error also changes the fragments, and so the depth, beside it.
         Sign::Hole | Sign::Excess | Sign::Edges => shape.reach,
-        Sign::Pairs | Sign::InsertShift if kept.kind == ErrorKind::Substitution => return false,
-        Sign::Pairs | Sign::InsertShift => longest_reach,
+        Sign::Pairs | Sign::Sparse | Sign::InsertShift if kept.kind == ErrorKind::Substitution => {
+            return false;
+        }
+        Sign::Pairs | Sign::Sparse | Sign::InsertShift => longest_reach,
     };
     let mut extent = kept.span.clone();
     if kept.kind == ErrorKind::Duplication {
@@ -124,5 +127,5 @@ pub(super) fn to_call(scene: &Scene<'_>, finding: Finding) -> Call {
     let start = finding.span.start.min(span.end - 1) - span.start;
     let end = (finding.span.end.min(span.end) - span.start).max(start + 1);
     let Finding { kind, confidence, size, evidence, .. } = finding;
-    Call { contig, start, end, kind, confidence, size, evidence }
+    Call { contig, start, end, kind, confidence, size, evidence, chimera: false }
 }

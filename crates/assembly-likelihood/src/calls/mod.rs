@@ -13,6 +13,7 @@ mod gc_bias;
 mod holes;
 mod jumps;
 mod junctions;
+mod levels;
 mod locate;
 pub(crate) mod long;
 mod merge;
@@ -20,7 +21,9 @@ mod odds;
 mod pairs;
 mod pile;
 mod pileup;
+mod seams;
 mod shifts;
+mod sparse;
 mod tandem;
 
 use std::ops::Range;
@@ -119,6 +122,8 @@ pub(crate) fn call_errors(scene: &Scene<'_>) -> Result<Vec<Call>, Error> {
     findings.extend(excess::find(scene, &junctions, &findings));
     findings.extend(holes::explain(scene, &holes));
     findings.extend(pairs::find(scene, &holes)?);
+    findings.extend(seams::find(scene, &holes)?);
+    findings.extend(sparse::find(scene, &holes)?);
     findings.extend(gaps::find(scene)?);
     findings.extend(shifts::find(scene)?);
     Ok(merge::merge(scene, excess::drop_symptoms(scene, findings)?))

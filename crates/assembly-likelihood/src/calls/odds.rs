@@ -91,7 +91,7 @@ pub(super) fn confidence_of_ratios(ln_ratios: &[f64], worth: f64) -> f64 {
 }
 
 /// The confidence in "wrong", from the log weights of all explanations.
-fn posterior(wrong: f64, others: [f64; 2]) -> f64 {
+pub(super) fn posterior(wrong: f64, others: [f64; 2]) -> f64 {
     let not_wrong = ln_sum(others.into_iter());
     phred(not_wrong - ln_sum([not_wrong, wrong].into_iter()))
 }

@@ -63,7 +63,7 @@ impl Group {
     }
 
     /// As `direction`, but `None` too for a read whose mate may well lie past a contig end or in a gap.
-    fn pointing(&self, scene: &Scene<'_>, read: &Placed<'_>) -> Option<(Side, usize)> {
+    pub(super) fn pointing(&self, scene: &Scene<'_>, read: &Placed<'_>) -> Option<(Side, usize)> {
         let (side, end) = self.direction(scene, read)?;
         let has_room = || {
             end >= self.reach * usize::from(side == Side::Left)
@@ -205,7 +205,11 @@ pub(super) fn distinct<'a>(reads: impl Iterator<Item = &'a Placed<'a>>) -> Vec<&
 }
 
 /// Names a tear by what most of its pairs do.
-fn name(scene: &Scene<'_>, group: &Group, torn: &[&Placed<'_>]) -> (ErrorKind, Option<usize>, String) {
+pub(super) fn name(
+    scene: &Scene<'_>,
+    group: &Group,
+    torn: &[&Placed<'_>],
+) -> (ErrorKind, Option<usize>, String) {
     let count = |pairing: &Pairing| torn.iter().filter(|read| read.pairing == *pairing).count();
     let commonest = Pairing::ALL.into_iter().max_by_key(count).unwrap_or(Pairing::MateUnmapped);
     let mut alike: Vec<&Placed<'_>> = torn.iter().copied().filter(|read| read.pairing == commonest).collect();

@@ -121,7 +121,7 @@ fn tally(group: &[Allele<'_>], reads: &[PileRead<'_>], artefact: impl Fn(&Allele
 fn is_wrong(scene: &Scene<'_>, at: usize, votes: Votes) -> bool {
     let share = votes.against as f64 / votes.total() as f64;
     let is_one_copy =
-        share >= 0.1 && share * f64::from(scene.coverage.depth[at]) >= 0.5 * scene.expectation.typical;
+        share >= 0.1 && share * f64::from(scene.coverage.depth[at]) >= 0.5 * scene.expectation.one_copy(at);
     votes.confidence() >= scene.min_confidence && !is_one_copy
 }
 

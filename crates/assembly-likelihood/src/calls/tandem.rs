@@ -48,6 +48,14 @@ fn second_copy(run: &Range<usize>, period: usize) -> Option<Range<usize>> {
     (run.len() + SLACK >= period).then(|| run.end..run.end + period)
 }
 
+/// If a second copy has no third: both copies, and the bases that a read must hold to tell two from one.
+pub(super) fn exactly_two(scene: &Scene<'_>, second: &Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
+    let period = second.len();
+    let run = periodic_run(scene.bases(), &scene.segments.at(second.start), second.start, period);
+    let seam = (run.start + period).min(run.end)..(run.start + period).max(run.end);
+    (!run.is_empty() && 2 * run.len() < 3 * period).then_some((run.start..run.end + period, seam))
+}
+
 /// If two copies meet in `hole`: the second of them.
 pub(super) fn copy_after(scene: &Scene<'_>, hole: &Range<usize>) -> Option<Range<usize>> {
     let (bases, segment) = (scene.bases(), scene.segments.at(hole.start));

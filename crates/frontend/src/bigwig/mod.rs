@@ -18,6 +18,8 @@ const ZOOM_HEADER_LEN: usize = 24;
 const SUMMARY_LEN: usize = 40;
 const VALUES_PER_BLOCK: usize = 4096;
 const ZOOM_RECORDS_PER_BLOCK: usize = 512;
+/// Starting the compressor costs more than it could save on a block of this many bytes, as short contigs make.
+const LONGEST_STORED: usize = 256;
 /// Each zoom level is this much coarser than the last.
 const ZOOM_FACTOR: usize = 32;
 /// Values keep about three digits. The rest is noise, and would not compress.
@@ -78,6 +80,15 @@ fn chunks(range: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>>
     range.clone().step_by(len).map(move |start| start..range.end.min(start + len))
 }
 
+/// Wraps a short block as a zlib stream that does not compress (RFC 1950 and 1951).
+fn store(file: &mut Bytes, block: &[u8]) {
+    const MODULUS: u32 = 65_521;
+    let (low, high) =
+        block.iter().fold((1, 0), |(low, high), &byte| (low + u32::from(byte), high + low + u32::from(byte)));
+    file.put([[0x78, 0x01, 1]]).u16s(&[block.len(), !block.len()]).0.extend_from_slice(block);
+    file.put([(((high % MODULUS) << 16) | (low % MODULUS)).to_be_bytes()]);
+}
+
 /// Compresses blocks onto the end of the file, and then their index.
 struct Section<'a> {
     file: &'a mut Bytes,
@@ -90,16 +101,16 @@ impl<'a> Section<'a> {
         Self { file, encoder: ZlibEncoder::new(Vec::new(), Compression::new(2)), blocks: Vec::new() }
     }
 
-    fn add(&mut self, contig: usize, span: Range<usize>, block: &Bytes) -> io::Result<()> {
-        self.encoder.write_all(&block.0)?;
-        let packed = self.encoder.reset(Vec::new())?;
+    /// `first` and `last` are each a contig and a position.
+    fn add(&mut self, first: (usize, usize), last: (usize, usize), block: &Bytes) -> io::Result<()> {
         let offset = self.file.0.len();
-        self.blocks.push(Block {
-            first: (contig, span.start),
-            last: (contig, span.end),
-            bytes: offset..offset + packed.len(),
-        });
-        self.file.0.extend(packed);
+        if block.0.len() <= LONGEST_STORED {
+            store(self.file, &block.0);
+        } else {
+            self.encoder.write_all(&block.0)?;
+            self.file.0.extend(self.encoder.reset(Vec::new())?);
+        }
+        self.blocks.push(Block { first, last, bytes: offset..self.file.0.len() });
         Ok(())
     }
 
@@ -180,8 +191,8 @@ fn write_values(file: &mut Bytes, tracks: &[Contig]) -> io::Result<usize> {
             let (mut block, width) = (Bytes::default(), contig.step.min(span.len()));
             block.u32s(&[id, span.start, span.end, width, width]).u16s(&[FIXED_STEP, values.len()]);
             section.add(
-                id,
-                span,
+                (id, span.start),
+                (id, span.end),
                 block.put(contig.values[values].iter().map(|value| value.to_le_bytes())),
             )?;
         }
@@ -195,16 +206,21 @@ fn write_values(file: &mut Bytes, tracks: &[Contig]) -> io::Result<usize> {
 fn write_zoom(file: &mut Bytes, tracks: &[Contig], zoom: usize) -> io::Result<usize> {
     let mut section =
         Section::new(file.u32s(&[tracks.iter().map(|contig| contig.values.len().div_ceil(zoom)).sum()]));
-    for (id, contig) in tracks.iter().enumerate() {
-        for values in chunks(0..contig.values.len(), zoom * ZOOM_RECORDS_PER_BLOCK) {
-            let mut block = Bytes::default();
-            for record in chunks(values.clone(), zoom) {
-                let span = contig.span(record.clone());
-                block.u32s(&[id, span.start, span.end, span.len()]);
-                block.put(contig.summarise(record).map(|value| (value as f32).to_le_bytes()));
-            }
-            section.add(id, contig.span(values), &block)?;
+    // A block may hold several contigs, so that a million short ones do not each take a block on every level.
+    let records = tracks.iter().enumerate();
+    let mut records = records
+        .flat_map(|(id, contig)| chunks(0..contig.values.len(), zoom).map(move |values| (id, values)))
+        .peekable();
+    while let Some((id, values)) = records.peek().cloned() {
+        let first = (id, tracks[id].span(values).start);
+        let (mut block, mut last) = (Bytes::default(), first);
+        for (id, values) in records.by_ref().take(ZOOM_RECORDS_PER_BLOCK) {
+            let span = tracks[id].span(values.clone());
+            block.u32s(&[id, span.start, span.end, span.len()]);
+            block.put(tracks[id].summarise(values).map(|value| (value as f32).to_le_bytes()));
+            last = (id, span.end);
         }
+        section.add(first, last, &block)?;
     }
     Ok(section.finish().0)
 }
