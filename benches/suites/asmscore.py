@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
+from . import metagenomes, scaling
 from .measure import DATA, THREADS, binary, race, shell, table, yardstick
 
 CHECK = f"{binary('asmscore')} check -t {THREADS}"
@@ -42,6 +43,27 @@ def accuracy(folder: Path, ecoli: Path) -> Iterator[list[object]]:
         yield ["Real 35 bp reads of phage lambda", *score(files, folder, real / "lambda.differences.bed")]
 
 
+def ale_costs(ecoli: Path) -> Iterator[list[object]]:
+    shell(f"samtools sort -@{THREADS} -o sorted.bam bwa.bam", ecoli)
+    for bam, order in {"bwa.bam": "As aligned", "sorted.bam": "By position"}.items():
+        ale = f"{binary('asmscore')} ale -t {THREADS} {bam} draft.fa"
+        commands = {
+            "`samtools view -c`": f"samtools view -c -@{THREADS} {bam}",
+            "`asmscore ale --nout`": f"{ale} out.ale --nout",
+            "`asmscore ale`, every base, compressed": f"{ale} out.ale.gz",
+        }
+        costs = race(commands, ecoli, rounds=5)
+        counting = costs["`samtools view -c`"].seconds
+        for name, cost in costs.items():
+            yield [
+                order,
+                name,
+                f"{cost.seconds:.2f}",
+                f"{cost.seconds / counting:.1f}",
+                f"{cost.megabytes:.0f}",
+            ]
+
+
 def run(folder: Path) -> None:
     ecoli = make(folder, "ecoli", 1)
     commands = {
@@ -57,3 +79,6 @@ def run(folder: Path) -> None:
     table(
         "asmscore: calls", ["Case", "Errors", "Found", "Right kind", "False calls"], accuracy(folder, ecoli)
     )
+    table("asmscore: ale", ["Records", "Command", "Seconds", "Times samtools", "Peak MB"], ale_costs(ecoli))
+    metagenomes.run(folder)
+    scaling.run(folder)

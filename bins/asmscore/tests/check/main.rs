@@ -3,6 +3,7 @@
 mod alignments;
 mod bad_input;
 mod fix;
+mod metagenome;
 mod names;
 mod reads;
 mod sam;

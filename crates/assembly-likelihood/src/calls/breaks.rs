@@ -19,7 +19,7 @@ const SHORTEST_TAIL: usize = 4;
 /// Tails that share this many first bases are taken to come from one place.
 const TAIL_PREFIX: usize = 8;
 /// The chance that an artefact clips a read at a given site with a given tail.
-const CLIP_ARTEFACT: f64 = 1e-3;
+pub(super) const CLIP_ARTEFACT: f64 = 1e-3;
 /// Breaks with a smaller share of the reads are noise.
 const SMALLEST_SHARE: f64 = 0.15;
 /// Reads with a gap this long at a break do not vouch for the assembly.
@@ -105,7 +105,7 @@ fn sites<'a>(scene: &Scene<'_>, reads: &'a PileReads<'a>, side: Side) -> Vec<Sit
     let clip = |read: &'a PileRead<'a>| {
         let trusted = read.trace.tails[side as usize].bases.iter().filter(|&&base| base != b'N').count();
         let at = if side == Side::Left { read.trace.core.start } else { read.trace.core.end };
-        (trusted >= SHORTEST_TAIL).then_some(Clip { at, read })
+        (trusted >= SHORTEST_TAIL && !read.is_of_a_cousin()).then_some(Clip { at, read })
     };
     let mut clips: Vec<Clip<'_>> = reads.all().iter().filter_map(clip).collect();
     clips.sort_by_key(|clip| clip.at);

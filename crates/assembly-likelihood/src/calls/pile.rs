@@ -19,6 +19,10 @@ const ISLAND_TAIL: usize = 5;
 /// Of pairs with the same ends only this many are kept, so that one molecule cannot outvote the rest.
 const MOST_COPIES: usize = 2;
 
+/// A read of another repeat copy has so many changes of this quality, and one in twenty bases.
+const COUSIN_CHANGES: usize = 6;
+const SURE_QUALITY: u8 = 20;
+
 pub(crate) struct Pile {
     records: Vec<u8>,
 }
@@ -110,6 +114,12 @@ impl<'a> PileReads<'a> {
         &self.reads
     }
 
+    /// The reads that could touch a stretch.
+    pub(super) fn near(&self, span: &Range<usize>) -> &[PileRead<'a>] {
+        let until = |start: usize| self.reads.partition_point(|read| read.placed.span.start < start);
+        &self.reads[until(span.start.saturating_sub(self.longest))..until(span.end + 1)]
+    }
+
     /// The reads whose cores hold the whole of a stretch.
     pub(super) fn covering(&self, span: Range<usize>) -> impl Iterator<Item = &PileRead<'a>> {
         let first = self.reads.partition_point(|read| read.placed.span.start + self.longest < span.end);
@@ -124,6 +134,12 @@ impl PileRead<'_> {
         let identity =
             |read: &Self| (read.placed.span.clone(), read.placed.reverse, read.placed.mate.clone());
         identity(self) == identity(other)
+    }
+
+    /// Whether it differs so much that it is of another member of a repeat family, which the assembly may lack.
+    pub(super) fn is_of_a_cousin(&self) -> bool {
+        let sure = self.trace.changes().filter(|change| change.quality >= SURE_QUALITY).count();
+        self.placed.unsure[0] && sure >= COUSIN_CHANGES && 20 * sure >= self.trace.core.len()
     }
 
     /// Whether it has an insertion or a deletion in a stretch.

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use seqcore::dna;
 
+use super::breaks::CLIP_ARTEFACT;
 use super::finding::{Finding, Sign, extra, missing, spell};
 use super::odds::Votes;
 use super::pile::{DEEPEST_PILE, PileRead, PileReads};
-use super::{Scene, tandem};
+use super::seams::THIN_DEPTH;
+use super::{Scene, Side, tandem};
 use crate::ErrorKind;
 use crate::call::LONGEST_SMALL_ERROR;
 use crate::layout::widen;
@@ -21,6 +23,9 @@ const GAP_ARTEFACT: f64 = 3e-4;
 pub(super) const COPY_ARTEFACT: f64 = 0.1;
 /// A read that ends this near a gap may show it as mismatches, so it cannot speak against it.
 const GAP_FLANK: usize = 8;
+
+/// A clipped read shows a gap if so many bases of its tail fit it.
+const SHORTEST_WITNESS: usize = 6;
 
 /// One read's change, with gaps moved as far left as they go.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +83,10 @@ pub(super) fn find(scene: &Scene<'_>, tile: &Range<usize>, reads: &PileReads<'_>
     let is_common = |group: &&[Allele<'_>]| {
         // Few of the reads at a long gap are long enough to show it.
         let depth = scene.coverage.depth[group[0].at].min(DEEPEST_PILE) as usize;
-        group.len() >= 2 && (group[0].base == 0 || 4 * group.len() >= depth)
+        match group[0].base {
+            0 => group.len() >= 2 || (depth as f64) < THIN_DEPTH,
+            _ => group.len() >= 2 && 4 * group.len() >= depth,
+        }
     };
     let groups = alleles.chunk_by(|a, b| a.site() == b.site()).filter(is_common);
     let mut findings: Vec<Finding> = groups
@@ -169,8 +177,18 @@ fn gap(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) -> Option
         return None;
     }
 
-    let mut votes =
-        tally(group, reads.all(), |_| (GAP_ARTEFACT * (1 + slide / gap_bases.len()) as f64).min(0.1));
+    let artefact = (GAP_ARTEFACT * (1 + slide / gap_bases.len()) as f64).min(0.1);
+    let mut votes = tally(group, reads.all(), |_| artefact);
+    // Where reads are few, those that end too soon after the gap to be aligned across it are needed too.
+    if f64::from(scene.coverage.depth[at]) < THIN_DEPTH && gap_bases.len() <= LONGEST_SMALL_ERROR {
+        let mut clipped: Vec<_> = reads
+            .near(&uncertain)
+            .iter()
+            .filter(|read| is_clipped_at(scene, read, &uncertain, removed, &inserted))
+            .collect();
+        clipped.dedup_by(|a, b| a.mirrors(b));
+        clipped.iter().for_each(|_| votes.add(artefact.max(CLIP_ARTEFACT)));
+    }
     // A read that agrees with the assembly need only cross one end of a long deletion.
     let test =
         if removed > LONGEST_SMALL_ERROR { at + slide.min(removed)..at + slide } else { uncertain.clone() };
@@ -195,5 +213,35 @@ fn gap(scene: &Scene<'_>, group: &[Allele<'_>], reads: &PileReads<'_>) -> Option
         confidence: votes.confidence(),
         size: Some(gap_bases.len()),
         evidence: format!("{} of {} reads {verb} {}", votes.support, votes.total(), spell(gap_bases)),
+    })
+}
+
+/// Whether a read is clipped at a gap that can lie anywhere in `site`, with the tail that the gap predicts.
+fn is_clipped_at(
+    scene: &Scene<'_>,
+    read: &PileRead<'_>,
+    site: &Range<usize>,
+    removed: usize,
+    inserted: &[u8],
+) -> bool {
+    let (bases, near) = (scene.bases(), widen(site, GAP_FLANK));
+    let shift = inserted.len() as isize - removed as isize;
+    // The mended sequence, in the coordinates of its left flank.
+    let mended = |at: usize| match at.checked_sub(site.start) {
+        None => bases.get(at),
+        Some(past) => inserted.get(past).or_else(|| bases.get(at.wrapping_add_signed(-shift))),
+    };
+    let ends = [(Side::Left, read.trace.core.start), (Side::Right, read.trace.core.end)];
+    ends.into_iter().filter(|(_, end)| (near.start..=near.end).contains(end)).any(|(side, end)| {
+        let predicted = |step: usize| match side {
+            Side::Right => mended(end + step).copied(),
+            Side::Left => {
+                mended(end.wrapping_add_signed(shift - 1 - step as isize)).map(|&base| dna::complement(base))
+            }
+        };
+        let known =
+            read.trace.tails[side as usize].bases.iter().enumerate().filter(|&(_, &base)| base != b'N');
+        let same = known.clone().filter(|&(step, &base)| predicted(step) == Some(base)).count();
+        same >= SHORTEST_WITNESS && 10 * same >= 9 * known.count() && !read.has_gap_in(&near, 1)
     })
 }

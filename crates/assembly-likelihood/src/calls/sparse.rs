@@ -65,13 +65,11 @@ fn hear(
     reads: &PileReads<'_>,
     artefact: f64,
 ) -> Option<Finding> {
-    let until = |start: usize| reads.all().partition_point(|read| read.placed.span.start < start);
     let around = widen(&hole.span, group.reach);
-    let near = &reads.all()[until(around.start)..until(around.end)];
     let edges = widen(&hole.span, 2);
     let (mut witnesses, mut clips, mut torn) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
     let mut bridges = 0;
-    for read in near {
+    for read in reads.near(&around) {
         let placed: &Placed<'_> = &read.placed;
         let faces = |&(side, end): &(Side, usize)| match side {
             Side::Right => end < hole.span.start && hole.span.start - end < group.insert,
@@ -84,11 +82,8 @@ fn hear(
         torn_side.into_iter().for_each(|side| torn[side as usize].push(placed));
         // Mates and PCR copies are one witness.
         if let Some(side) = clipped.map(|(_, side)| side).or(torn_side) {
-            let fragment = if placed.mate.is_empty() {
-                placed.span.start
-            } else {
-                placed.span.start.min(placed.mate.start)
-            };
+            let mate = if placed.mate.is_empty() { &placed.span } else { &placed.mate };
+            let fragment = (placed.span.start.min(mate.start), placed.span.end.max(mate.end));
             witnesses.push((fragment, side));
         } else if facing == Some(Side::Right) && placed.pairing == Pairing::Concordant {
             bridges += usize::from(placed.mate.end > hole.span.end);
@@ -101,7 +96,7 @@ fn hear(
     let mut votes = Votes::default();
     witnesses.iter().for_each(|_| votes.add(artefact));
     votes.against = bridges;
-    if votes.support < FEWEST_WITNESSES || !has_both_sides || scene.holds_n(&around) {
+    if votes.support < FEWEST_WITNESSES || !has_both_sides && clips.is_empty() || scene.holds_n(&around) {
         return None;
     }
 

@@ -4,6 +4,7 @@ mod clark;
 mod honest;
 mod long_reads;
 mod mended;
+mod metagenomes;
 mod noisy;
 mod planted;
 mod shredded;
