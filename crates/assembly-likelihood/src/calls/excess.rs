@@ -29,8 +29,7 @@ pub(super) fn find(scene: &Scene<'_>, junctions: &Junctions<'_>, others: &[Findi
             return None;
         }
         // Within a fragment of a true end the depth halves, which can set a short contig's level too low.
-        let is_ordinary =
-            scene.coverage.mean_depth(run.clone()) < DOUBLED * scene.expectation.one_copy(run.start);
+        let is_ordinary = scene.expectation.is_ordinary(scene.coverage.mean_depth(run.clone()), run.start);
         if is_ordinary && !scene.segments.is_interior(&run, scene.shape.reach) {
             return None;
         }

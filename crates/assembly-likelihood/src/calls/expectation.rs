@@ -27,6 +27,9 @@ pub(crate) struct Expectation {
     typical: f64,
     /// The bins of each contig, or of each species in it, and their usual expected depth.
     parts: Vec<(Range<usize>, f32)>,
+    /// Where the level steps inside a contig, in order.
+    cuts: Vec<usize>,
+    is_mixture: bool,
     /// The variance of the true rate over its expected value, at each of the [`SCALES`].
     variances: [f64; 3],
     shape: ReadShape,
@@ -64,7 +67,7 @@ impl Expectation {
         let Fitter { observed, usable, parts, .. } = fitter;
         let parts = parts.into_par_iter().map(|bins| (bins.clone(), usual(&expected[bins]))).collect();
         let typical = usual(&expected).into();
-        let mut this = Self { observed, expected, bias, typical, parts, variances: [0.0; 3], shape };
+        let mut this = Self { observed, expected, bias, typical, parts, cuts: cuts.to_vec(), is_mixture, variances: [0.0; 3], shape };
         let mut variance = SMALLEST_VARIANCE;
         this.variances = SCALES.map(|bins| {
             variance = this.measure_variance(&usable, bins).unwrap_or(variance);
@@ -108,6 +111,17 @@ impl Expectation {
             true => f64::from(*own),
             false => f64::from(*own).min(self.typical),
         })
+    }
+
+    /// Whether a depth could be that of one copy, whatever the level of its own contig.
+    pub(super) fn is_ordinary(&self, depth: f64, at: usize) -> bool {
+        self.is_mixture || depth < super::DOUBLED * self.typical.max(self.one_copy(at))
+    }
+
+    /// Whether a stretch lies where the level steps. The real depth takes a fragment's length to follow.
+    pub(super) fn is_on_a_step(&self, span: &Range<usize>) -> bool {
+        let next = self.cuts.get(self.cuts.partition_point(|&cut| cut + self.shape.reach < span.end));
+        next.is_some_and(|&cut| cut <= span.start + self.shape.reach)
     }
 
     /// The mean expected depth of a stretch.

@@ -126,5 +126,7 @@ pub(crate) fn call_errors(scene: &Scene<'_>) -> Result<Vec<Call>, Error> {
     findings.extend(sparse::find(scene, &holes)?);
     findings.extend(gaps::find(scene)?);
     findings.extend(shifts::find(scene)?);
+    let rests_on_depth = |sign| matches!(sign, finding::Sign::Excess | finding::Sign::Hole);
+    findings.retain(|found| !rests_on_depth(found.sign) || !scene.expectation.is_on_a_step(&found.span));
     Ok(merge::merge(scene, excess::drop_symptoms(scene, findings)?))
 }
