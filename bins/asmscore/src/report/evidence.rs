@@ -11,6 +11,8 @@ use super::{PLOT, WIDTH, locus, pixels, positions, tracks};
 const CLOSE_FLANK: usize = 32;
 /// Reads are looked for this far from an error, to learn their length.
 const SEARCH_FLANK: usize = 500;
+/// The clipped ends of long reads are drawn no longer, or they would hide the aligned parts.
+const LONGEST_CLIP: usize = 250;
 const DEPTH_PANEL: Range<f64> = 6.0..62.0;
 
 pub(super) const LEGEND: [(&str, &str); 9] = [
@@ -96,7 +98,8 @@ pub(super) fn draw(assessment: &Assessment<'_>, call: &Call) -> Result<Figure, E
 
 /// A read with its clipped ends.
 fn extent(read: &ReadView) -> Range<usize> {
-    read.start.saturating_sub(read.clipped[0])..read.end + read.clipped[1]
+    let [left, right] = read.clipped.map(|len| len.min(LONGEST_CLIP));
+    read.start.saturating_sub(left)..read.end + right
 }
 
 /// Gives evenly chosen reads a row each, so that they fit in the view.

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use super::model::ErrorModel;
+use super::model::{ErrorModel, Habit};
 use super::row::{Piece, Row};
-use super::votes::{self, Slip};
+use super::votes::{self, Site, Slip};
 use super::wavefront;
 use crate::layout::{intersect, widen};
 
@@ -13,6 +13,8 @@ use crate::layout::{intersect, widen};
 const FLANK: usize = 10;
 /// Steps that are nearer than this wait for the next round.
 const APART: usize = 6;
+/// A step is tried when this share of the reads make it, beyond those that do by habit.
+const SUGGESTING_SHARE: f64 = 0.14;
 const MOST_ROUNDS: usize = 30;
 /// So many reads in a hundred are of something else, which bounds what any one can say.
 const STRAYS: f64 = 0.01;
@@ -49,9 +51,13 @@ pub(crate) fn polish(
             .map(|piece| Row::new(piece.origin, 0, wavefront::align(&template, &piece.codes).0))
             .collect();
         let sites = votes::count(&rows, 0, template.len());
+        let habits = model.habits(&template);
         let open = (fixed..template.len().saturating_sub(fixed)).filter(|&at| is_stale[at]);
-        let mut steps: Vec<(f64, usize, Slip)> =
-            open.filter_map(|at| best_step(model, &template, &rows, at, &sites[at])).collect();
+        let mut steps: Vec<(f64, usize, Slip)> = open
+            .filter_map(|at| {
+                best_step(model, &template, &rows, at, suggestions(template[at], &sites[at], habits[at]))
+            })
+            .collect();
         steps.retain(|&(gain, ..)| gain > least_gain);
         if steps.is_empty() {
             break;
@@ -90,20 +96,28 @@ fn around(template: &[u8], at: usize, flank: usize) -> Range<usize> {
     intersect(&widen(&(at..at + run), flank), &(0..template.len()))
 }
 
+fn suggestions(own: u8, site: &Site, habit: Habit<'_>) -> impl Iterator<Item = Slip> {
+    let depth = site.depth.max(1);
+    let stands_out = move |&(slip, votes): &(Slip, u16)| {
+        votes >= depth.min(2)
+            && habit.is_exceeded(slip, f64::from(votes) / f64::from(depth), SUGGESTING_SHARE)
+    };
+    site.slips(own).filter(stands_out).map(|(slip, _)| slip)
+}
+
 fn best_step(
     model: &ErrorModel,
     template: &[u8],
     rows: &[Row],
     at: usize,
-    site: &votes::Site,
+    slips: impl Iterator<Item = Slip>,
 ) -> Option<(f64, usize, Slip)> {
-    let fewest = (site.depth / 5).max(2).min(site.depth.max(1));
-    let mut slips = site.slips(template[at]).filter(|&(_, votes)| votes >= fewest).peekable();
+    let mut slips = slips.peekable();
     slips.peek()?;
     let window = around(template, at, FLANK);
     let pieces: Vec<Piece> = rows.iter().filter_map(|row| row.piece(&window)).collect();
     let old = model.ln_likelihoods(&template[window.clone()], &pieces);
-    let judge = |(slip, _)| {
+    let judge = |slip| {
         let stepped: Vec<u8> =
             window.clone().flat_map(|own| after(template[own], (own == at).then_some(slip))).collect();
         (robust_gain(&old, &model.ln_likelihoods(&stepped, &pieces)), at, slip)

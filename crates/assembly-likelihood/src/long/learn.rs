@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use seqcore::{Reference, dna};
 
-use super::model::{CONTEXTS, CONTEXTS_OF_A_LENGTH, ErrorModel, INSERT, Moves, SKIP, WORDS, contexts};
+use super::model::{CONTEXTS, CONTEXTS_OF_A_LENGTH, ErrorModel, Habit, INSERT, Moves, SKIP, WORDS, contexts};
 use super::row::{DELETED, INSERTED, Origin, Row, codes, positioned};
 use super::store::{LongReads, MARGIN};
 use super::votes;
@@ -132,7 +132,7 @@ impl Sample {
                 positioned(&row.columns, row.start - self.offset).filter(|(_, column)| column & INSERTED == 0)
             {
                 let (own, moves) = (self.template[at], &moves[self.contexts[at]]);
-                let right = moves[usize::from(own & 3)] / (1.0 - moves[INSERT..SKIP].iter().sum::<f64>());
+                let right = Habit(moves).share(votes::Slip::Substitute(own));
                 let terms = [1.0, f64::from(u8::from(column != own)), 1.0 - right];
                 sums[at][usize::from(row.origin.reverse)]
                     .iter_mut()

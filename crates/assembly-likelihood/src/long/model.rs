@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::row::{Origin, Piece};
+use super::votes::Slip;
 
 pub(super) const WORDS: usize = 1 << 10;
 const SHORTEST_RUN: usize = 4;
@@ -34,6 +35,35 @@ pub(super) fn contexts(template: &[u8]) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The moves in one context.
+#[derive(Clone, Copy)]
+pub(crate) struct Habit<'a>(pub(super) &'a Moves);
+
+impl Habit<'_> {
+    fn inserting(self) -> f64 {
+        self.0[INSERT..SKIP].iter().sum()
+    }
+
+    /// The share of reads that slip so.
+    pub(crate) fn share(self, slip: Slip) -> f64 {
+        match slip {
+            Slip::Substitute(code) => self.0[usize::from(code & 3)] / (1.0 - self.inserting()),
+            Slip::Insert(code) => self.0[INSERT + usize::from(code & 3)],
+            Slip::Delete => self.0[SKIP] / (1.0 - self.inserting()),
+        }
+    }
+
+    /// Whether, beside the reads that slip so by habit, at least `excess` of the others do.
+    pub(crate) fn is_exceeded(self, slip: Slip, share: f64, excess: f64) -> bool {
+        share >= excess && share >= excess + (1.0 - excess) * self.share(slip)
+    }
+
+    /// How many bases a read gains here, on average.
+    pub(crate) fn drift(self) -> f64 {
+        (self.inserting() - self.0[SKIP]) / (1.0 - self.inserting())
+    }
+}
+
 pub(crate) struct ErrorModel {
     pub(super) moves: BTreeMap<Origin, Vec<Moves>>,
     /// For a library so small that the sample missed it.
@@ -47,6 +77,11 @@ impl ErrorModel {
         self.moves.get(&origin).unwrap_or(&self.pooled)
     }
 
+    /// What the reads of all libraries do at each base of a template that is right.
+    pub(crate) fn habits(&self, template: &[u8]) -> Vec<Habit<'_>> {
+        contexts(template).map(|context| Habit(&self.pooled[context])).collect()
+    }
+
     /// What each of some reads over one place is worth, when an independent one is worth 1.
     pub(crate) fn independence(&self, reads: usize) -> f64 {
         1.0 / (1.0 + (reads as f64 / 2.0 - 1.0).max(0.0) * self.correlation)
@@ -55,44 +90,65 @@ impl ErrorModel {
     /// ln P(piece | template) for each piece, summed over all alignments.
     pub(crate) fn ln_likelihoods(&self, template: &[u8], pieces: &[Piece]) -> Vec<f64> {
         let contexts: Vec<usize> = contexts(template).collect();
-        let mut cells = Vec::new();
-        let forward = |piece: &Piece| {
-            let moves = self.of(piece.origin);
-            forward(contexts.iter().map(|&context| &moves[context]), &piece.codes, &mut cells)
-        };
-        pieces.iter().map(forward).collect()
+        let (mut cells, mut all) = (Vec::new(), Vec::with_capacity(pieces.len() + LANES));
+        for group in pieces.chunks(LANES) {
+            let lanes: [&Piece; LANES] = std::array::from_fn(|lane| &group[lane.min(group.len() - 1)]);
+            let tables = lanes.map(|piece| self.of(piece.origin));
+            let template = contexts.iter().map(|&context| tables.map(|table| &table[context]));
+            all.extend(forward(template, lanes.map(|piece| &piece.codes[..]), &mut cells));
+        }
+        all.truncate(pieces.len());
+        all
     }
 }
 
-/// `cells[j]` is the chance of the read's first `j` bases on reaching the current base of the template.
-fn forward<'a>(template: impl Iterator<Item = &'a Moves>, read: &[u8], cells: &mut Vec<f64>) -> f64 {
+/// Each cell waits for the one before it, so several reads advance together.
+const LANES: usize = 4;
+
+/// For some reads: the chance of their first so many bases on reaching the current base of the template,
+/// and the codes of the last of those bases.
+type Cell = ([f64; LANES], [u8; LANES]);
+
+fn forward<'a>(
+    template: impl Iterator<Item = [&'a Moves; LANES]>,
+    reads: [&[u8]; LANES],
+    cells: &mut Vec<Cell>,
+) -> [f64; LANES] {
+    // A read that has ended gets a code that nothing emits.
+    const ENDED: u8 = 7;
+    let longest = reads.iter().map(|read| read.len()).max().unwrap_or(0);
     cells.clear();
-    cells.resize(read.len() + 1, 0.0);
-    cells[0] = 1.0;
-    let (mut ln_scale, mut last) = (0.0, &[0.25; 9]);
+    cells.push(([1.0; LANES], [ENDED; LANES]));
+    cells.extend(
+        (0..longest).map(|at| ([0.0; LANES], reads.map(|read| read.get(at).copied().unwrap_or(ENDED)))),
+    );
     let of_each_code = |four: &[f64]| [four[0], four[1], four[2], four[3], four.iter().sum(), 0.0, 0.0, 0.0];
+    let (mut ln_scales, mut inserts) = ([0.0; LANES], [of_each_code(&[0.25; 4]); LANES]);
     for (step, moves) in template.enumerate() {
-        let (reads, inserts) = (of_each_code(&moves[..INSERT]), of_each_code(&moves[INSERT..SKIP]));
-        let mut before = cells[0];
-        cells[0] *= moves[SKIP];
-        for (cell, &code) in cells[1..].iter_mut().zip(read) {
-            let here = *cell + before * inserts[usize::from(code & 7)];
-            *cell = here * moves[SKIP] + before * reads[usize::from(code & 7)];
-            before = here;
+        let (emits, skips) =
+            (moves.map(|moves| of_each_code(&moves[..INSERT])), moves.map(|moves| moves[SKIP]));
+        inserts = moves.map(|moves| of_each_code(&moves[INSERT..SKIP]));
+        let mut before = [0.0; LANES];
+        for (chances, codes) in cells.iter_mut() {
+            for lane in 0..LANES {
+                let code = usize::from(codes[lane] & 7);
+                let here = chances[lane] + before[lane] * inserts[lane][code];
+                chances[lane] = here * skips[lane] + before[lane] * emits[lane][code];
+                before[lane] = here;
+            }
         }
-        if step % 16 == 15 {
-            let largest = cells.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-            cells.iter_mut().for_each(|cell| *cell = (*cell / largest).max(1e-200));
-            ln_scale += largest.ln();
+        for (lane, ln_scale) in ln_scales.iter_mut().enumerate().filter(|_| step % 16 == 15) {
+            let largest = cells.iter().map(|cell| cell.0[lane]).fold(f64::MIN_POSITIVE, f64::max);
+            cells.iter_mut().for_each(|cell| cell.0[lane] = (cell.0[lane] / largest).max(1e-200));
+            *ln_scale += largest.ln();
         }
-        last = moves;
     }
-    let inserts = of_each_code(&last[INSERT..SKIP]);
-    let whole = cells[1..]
-        .iter()
-        .zip(read)
-        .fold(cells[0], |before, (cell, &code)| cell + before * inserts[usize::from(code & 7)]);
-    ln_scale + whole.max(f64::MIN_POSITIVE).ln()
+    std::array::from_fn(|lane| {
+        let ending = |before: f64, (chances, codes): &Cell| {
+            chances[lane] + before * inserts[lane][usize::from(codes[lane] & 7)]
+        };
+        ln_scales[lane] + cells[..=reads[lane].len()].iter().fold(0.0, ending).max(f64::MIN_POSITIVE).ln()
+    })
 }
 
 #[cfg(test)]
@@ -119,7 +175,9 @@ mod tests {
                 .collect();
             let read: Vec<u8> = (0..read_len).map(|at| seqcore::mix(seed + 9 * at) as u8 % 4).collect();
             let expected = enumerate(&template, template.last().unwrap(), &read).ln();
-            assert!((forward(template.iter(), &read, &mut Vec::new()) - expected).abs() < 1e-9);
+            let lanes = [&[0; 9], &read[..], &[], &[1, 2]];
+            let found = forward(template.iter().map(|moves| [moves; LANES]), lanes, &mut Vec::new());
+            assert!((found[1] - expected).abs() < 1e-9);
         }
     }
 }

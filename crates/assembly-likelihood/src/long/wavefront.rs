@@ -46,9 +46,9 @@ pub(crate) fn align(template: &[u8], read: &[u8]) -> (Vec<u8>, usize) {
         let mut reach: Vec<isize> = diagonals.clone().map(|k| slide(k, front.step(k, lengths).0)).collect();
         let progress = || diagonals.clone().zip(&reach).map(|(k, &at)| 2 * at.max(-LAG - k.abs()) + k);
         let best = progress().max().unwrap_or(0);
-        let behind = progress().take_while(|&done| done < best - LAG).count();
-        let end =
-            progress().enumerate().filter(|&(_, done)| done >= best - LAG).last().map_or(0, |(at, _)| at + 1);
+        let is_behind = |done: &isize| *done < best - LAG;
+        let behind = progress().take_while(is_behind).count();
+        let end = reach.len() - progress().rev().take_while(is_behind).count();
         reach.truncate(end);
         reach.drain(..behind);
         fronts.push(std::mem::replace(&mut front, Front { first: diagonals.start + behind as isize, reach }));

@@ -61,11 +61,11 @@ impl<'a> Site<'a> {
     /// The stretches whose reads a change may move.
     fn parts(&self) -> Vec<Range<usize>> {
         let Range { start, end } = self.span;
-        match self.call.kind {
-            _ if self.span.len() > LONGEST_REPLACED => vec![start..start, end..end],
-            ErrorKind::Duplication => vec![start.saturating_sub(end - start)..end],
-            _ => vec![start..end],
+        if self.span.len() > LONGEST_REPLACED {
+            return vec![start..start, end..end];
         }
+        let first_copy = if self.call.kind == ErrorKind::Duplication { self.span.len() } else { 0 };
+        std::iter::once(start.saturating_sub(first_copy)..end).collect()
     }
 
     /// The patch that raises the likelihood most. Of near equals, it is the first.

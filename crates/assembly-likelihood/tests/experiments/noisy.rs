@@ -25,6 +25,9 @@ pub(crate) struct NoisyCase {
 /// A step of a read along the genome: its position, and the read's bases for it, insertions first.
 type Step = (usize, Vec<u8>, bool);
 
+/// An alignment in the making: the copy that it starts in, its start, its part of the read, and its steps.
+type Partial<'a> = (&'a Copy, usize, Range<usize>, Vec<(Op, usize)>);
+
 impl NoisyCase {
     pub(crate) fn new(genome: &[u8], parts: &[Part]) -> Self {
         let (mut contigs, mut copies) = (vec![Vec::new()], Vec::new());
@@ -98,8 +101,8 @@ impl NoisyCase {
     fn align(&self, steps: &[Step]) -> Vec<Alignment> {
         let before =
             |at: usize| steps.iter().take_while(|step| step.0 < at).map(|step| step.1.len()).sum::<usize>();
-        // Each with the copy that it starts in, its start, its part of the read, and its steps.
-        let mut found: Vec<(&Copy, usize, Range<usize>, Vec<(Op, usize)>)> = Vec::new();
+
+        let mut found: Vec<Partial<'_>> = Vec::new();
         for copy @ Copy(span, contig, offset, is_backward) in &self.copies {
             let own = span.start.max(steps[0].0)..span.end.min(steps[steps.len() - 1].0 + 1);
             if own.len() < 50 {

@@ -8,14 +8,15 @@ use crate::calls::finding::{Finding, Sign};
 use crate::calls::odds::confidence_of_ratios;
 use crate::layout::{intersect, overlap, shrink, widen};
 use crate::long::consensus::{middling, polish, robust_gain};
+use crate::long::model::{ErrorModel, Habit};
 use crate::long::row::{DELETED, INSERTED, Piece, Row, codes, letters, positioned};
 use crate::long::store::MARGIN;
-use crate::long::votes::{self, Site};
+use crate::long::votes::{self, Site, Slip};
 use crate::long::wavefront;
 use crate::repair::patch::{Patch, Remedy};
 
-/// A base is suspect when this share of the reads slip there in one way.
-const SUSPECT_SHARE: f64 = 0.33;
+/// A base is suspect when this share of the reads slip there in one way, beyond those that do by habit.
+const SUSPECT_SHARE: f64 = 0.3;
 /// So are so many bases over which the reads are longer or shorter than usual by `SUSPECT_DRIFT`.
 const DRIFT_WINDOW: usize = 8;
 const SUSPECT_DRIFT: f64 = 1.3;
@@ -27,12 +28,14 @@ const LONGEST_WINDOW: usize = 400;
 const APART: usize = 10;
 /// A step away from the assembly must gain this much.
 const LEAST_STEP: f64 = 2.0;
+/// A consensus that is this much longer or shorter than its reads is not yet theirs.
+const STUCK_LENGTH: f64 = 3.5;
 
 pub(super) fn find(long: &LongScene<'_>, tile: &Range<usize>, rows: &[Row]) -> Vec<Diagnosis> {
     let scene = long.scene;
     let shown = scene.clamp(&widen(tile, MARGIN));
     let sites = votes::count(rows, shown.start, shown.len());
-    let windows = suspects(&codes(&scene.bases()[shown.clone()]), &sites).into_iter();
+    let windows = suspects(&long.model, &codes(&scene.bases()[shown.clone()]), &sites).into_iter();
     let windows = windows.map(|window| shown.start + window.start..shown.start + window.end);
     windows
         .filter(|window| tile.contains(&window.start))
@@ -41,21 +44,23 @@ pub(super) fn find(long: &LongScene<'_>, tile: &Range<usize>, rows: &[Row]) -> V
 }
 
 /// The stretches where votes suggest an error, joined where they are close.
-fn suspects(template: &[u8], sites: &[Site]) -> Vec<Range<usize>> {
-    let drift =
-        |site: &Site| (f64::from(site.inserted) - f64::from(site.deletions)) / f64::from(site.depth.max(3));
-    let drifts: Vec<f64> = sites.iter().map(drift).collect();
-    let ordinary = || drifts.iter().zip(sites).filter(|(drift, site)| site.depth > 0 && drift.abs() < 0.5);
-    let usual = ordinary().map(|(drift, _)| drift).sum::<f64>() / ordinary().count().max(1) as f64;
+fn suspects(model: &ErrorModel, template: &[u8], sites: &[Site]) -> Vec<Range<usize>> {
+    let habits = model.habits(template);
+    let drift = |(site, habit): (&Site, &Habit<'_>)| {
+        let usual = f64::from(site.depth) * habit.drift();
+        (f64::from(site.inserted) - f64::from(site.deletions) - usual) / f64::from(site.depth.max(3))
+    };
+    let drifts: Vec<f64> = sites.iter().zip(&habits).map(drift).collect();
     let mut windows: Vec<Range<usize>> = Vec::new();
     for (at, site) in sites.iter().enumerate().filter(|(_, site)| site.depth >= 2) {
-        let most = site.slips(template[at]).map(|(_, votes)| votes).max().unwrap_or(0);
+        let stands_out = |(slip, votes): (Slip, u16)| {
+            votes >= 2
+                && habits[at].is_exceeded(slip, f64::from(votes) / f64::from(site.depth), SUSPECT_SHARE)
+        };
         let ahead = at..sites.len().min(at + DRIFT_WINDOW);
-        let span = if (drifts[ahead.clone()].iter().sum::<f64>() - usual * ahead.len() as f64).abs()
-            >= SUSPECT_DRIFT
-        {
+        let span = if drifts[ahead.clone()].iter().sum::<f64>().abs() >= SUSPECT_DRIFT {
             ahead
-        } else if most >= 2 && f64::from(most) >= SUSPECT_SHARE * f64::from(site.depth) {
+        } else if site.slips(template[at]).any(stands_out) {
             at..at + template[at..].iter().take(MARGIN / 8).take_while(|&&code| code == template[at]).count()
         } else {
             continue;
@@ -99,7 +104,9 @@ fn examine(long: &LongScene<'_>, suspect: &Range<usize>, rows: &[Row]) -> Vec<Di
     // Single steps can get stuck on the way to a very different sequence.
     let typical = middling(&pieces);
     let typical_len = typical.len() as f64 / long.stretches[pieces[0].origin.library];
-    if (typical_len - consensus.len() as f64).abs() > 2.5 || wavefront::align(&template, &consensus).1 > 2 {
+    if (typical_len - consensus.len() as f64).abs() > STUCK_LENGTH
+        || wavefront::align(&template, &consensus).1 > 2
+    {
         let fresh = polish(model, typical, &pieces, 0, 0.0);
         let [old, new] = [&consensus, &fresh].map(|one| model.ln_likelihoods(one, &pieces));
         if robust_gain(&old, &new) > LEAST_STEP {
@@ -146,7 +153,10 @@ fn differences(assembly: &[u8], window: &Range<usize>, consensus: &[u8]) -> Vec<
         }
     }
     let patch = |(old, new): (Range<usize>, Range<usize>)| {
-        Patch::between(assembly, window.start + old.start..window.start + old.end, &letters(&consensus[new]))
+        // With the matches before it, so that a gap can move to the left.
+        let lead = old.start.min(new.start).min(APART);
+        let span = window.start + old.start - lead..window.start + old.end;
+        Patch::between(assembly, span, &letters(&consensus[new.start - lead..new.end]))
     };
     groups.into_iter().filter_map(patch).collect()
 }
