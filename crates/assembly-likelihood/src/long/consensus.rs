@@ -1,6 +1,7 @@
 //! Improves a template one base at a time until it best explains some noisy reads, as Quiver does
 //! (Chin and others, 2013): votes suggest the steps, and the likelihood decides.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::model::{ErrorModel, Habit};
@@ -15,7 +16,7 @@ const FLANK: usize = 10;
 const APART: usize = 6;
 /// A step is tried when this share of the reads make it, beyond those that do by habit.
 const SUGGESTING_SHARE: f64 = 0.14;
-const MOST_ROUNDS: usize = 30;
+const MOST_ROUNDS: usize = 20;
 /// So many reads in a hundred are of something else, which bounds what any one can say.
 const STRAYS: f64 = 0.01;
 
@@ -45,7 +46,9 @@ pub(crate) fn polish(
 ) -> Vec<u8> {
     // Only what a round changed can gain from the next.
     let mut is_stale = vec![true; template.len()];
-    for _ in 0..MOST_ROUNDS {
+    // Steps are judged on windows, so they can lead in a circle.
+    let mut seen = HashSet::new();
+    while seen.len() < MOST_ROUNDS && seen.insert(template.clone()) {
         let rows: Vec<Row> = pieces
             .iter()
             .map(|piece| Row::new(piece.origin, 0, wavefront::align(&template, &piece.codes).0))

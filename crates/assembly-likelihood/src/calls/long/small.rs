@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::name;
 use super::{Diagnosis, LongScene};
+use crate::call::LONGEST_SMALL_ERROR;
 use crate::calls::finding::{Finding, Sign};
 use crate::calls::odds::confidence_of_ratios;
 use crate::layout::{intersect, overlap, shrink, widen};
@@ -93,11 +94,10 @@ fn examine(long: &LongScene<'_>, suspect: &Range<usize>, rows: &[Row]) -> Vec<Di
     if pieces.len() < 2 || template.is_empty() || template.contains(&seqcore::dna::AMBIGUOUS) {
         return Vec::new();
     }
-    // Inside a long error, reads are aligned but do not fit.
-    if [window.start, window.end - 1]
-        .into_iter()
-        .any(|at| 3 * (scene.coverage.depth[at] as usize) < pieces.len())
-    {
+    // In a long error, reads are aligned but do not fit. Their exits tell more, and at less cost.
+    let is_broken = |at: usize| 3 * (scene.coverage.depth[at] as usize) < pieces.len();
+    let is_long = suspect.len() > 2 * LONGEST_SMALL_ERROR;
+    if is_broken(window.start) || is_broken(window.end - 1) || is_long && window.clone().any(is_broken) {
         return Vec::new();
     }
     let mut consensus = polish(model, template.clone(), &pieces, FLANK / 4, LEAST_STEP);
