@@ -14,6 +14,7 @@ Examples:
   asmscore check draft.fa -1 pe_1.fq -2 pe_2.fq -1 mp_1.fq -2 mp_2.fq -o result
   asmscore check draft.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --fix -o result
   asmscore check contigs.fa -1 reads_1.fq.gz -2 reads_2.fq.gz --metagenome -o result
+  minimap2 -ax map-ont draft.fa long.fq.gz | asmscore check draft.fa --bam - -o result
   bwa mem draft.fa reads_1.fq reads_2.fq | asmscore check draft.fa --bam - -o result";
 
 #[derive(Args)]
