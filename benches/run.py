@@ -7,11 +7,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, compare, measure, qgmap
+from suites import asmscore, compare, long_reads, measure, qgmap, repair
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
     "compare": compare.run,
+    "long-reads": long_reads.run,
+    "repair": repair.run,
     "qgmap": qgmap.run,
 }
 

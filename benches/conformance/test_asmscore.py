@@ -9,6 +9,7 @@ from helpers import needs
 from helpers.aligners import align, samtools
 from helpers.asmscore import check, pairs
 from helpers.yardsticks import plant_errors, score_calls
+from suites import long_reads, measure, rivals
 
 
 @pytest.fixture(scope="module")
@@ -89,3 +90,25 @@ def test_order_and_format_of_alignments_do_not_matter(pylori, tmp_path):
         summary = check(tmp_path / "result", pylori.draft, "--bam", tmp_path / name).summary
         for field in ("score", "errors", "reads", "contigs"):
             assert summary[field] == expected[field], f"{field} from {name}"
+
+
+def test_fix_leaves_only_true_contigs_and_no_call(ecoli, tmp_path):
+    before = check(tmp_path / "before", ecoli.draft, *pairs(ecoli.reads), "--fix")
+    fixed = before.folder / "fixed.fa"
+    after = check(tmp_path / "after", fixed, *pairs(ecoli.reads))
+    assert rivals.untrue_contigs(ecoli.draft, ecoli.genome) > 0
+    assert rivals.untrue_contigs(fixed, ecoli.genome) == 0
+    assert after.summary["errors"] == []
+    assert after.summary["score"]["total"] > before.summary["score"]["total"]
+    assert abs(after.summary["assembly"]["length"] - len(rivals.read_contigs(ecoli.genome)[0])) < 1000
+
+
+def test_real_pacbio_reads_find_the_errors(ecoli, tmp_path):
+    for peer in ("minimap2", "samtools", "/usr/bin/time"):
+        needs.peer(peer)
+    measure.shell(long_reads.align_pacbio(), ecoli.draft.parent)
+    result = check(tmp_path, ecoli.draft, "--bam", ecoli.draft.parent / "long.bam")
+    score = score_calls(ecoli.truth, result.calls)
+    # The other calls include the strain's real differences from the reference.
+    assert score["found"] >= 115 and score["false_calls"] <= 15, score
+    assert 0.1 < sum(result.summary["libraries"][0]["error_rates"].values()) < 0.15

@@ -34,6 +34,13 @@ def flipped(bases: str) -> str:
     return bases.translate(COMPLEMENT)[::-1]
 
 
+def untrue_contigs(assembly: Path, truth: Path) -> int:
+    """How many contigs are not in the genome to the letter. A cut may lie ten bases off."""
+    (bases,) = read_contigs(truth)
+    both_strands = bases + "#" + flipped(bases)
+    return sum(contig[10:-10] not in both_strands for contig in read_contigs(assembly))
+
+
 def damaged_copies(truth: Path, folder: Path, seed: int) -> list[Path]:
     """Each has one fault."""
     rng, (bases,) = random.Random(seed), read_contigs(truth)
