@@ -1,4 +1,4 @@
-//! The first pass: scores each read at each of its places, and learns the libraries.
+//! The first pass: takes in reads and alignments, and learns the libraries.
 
 use std::sync::Mutex;
 
@@ -7,14 +7,14 @@ use seqcore::{
 };
 
 use crate::ale::choose::{Chooser, ReadScores};
-use crate::ale::library::{Layout, Library, LibraryTally};
+use crate::ale::library::Library;
 use crate::ale::matches::{Agreement, Matcher, QualityTable};
 use crate::ale::totals::Totals;
+use crate::gatherer::{Gatherer, Tallies};
 use crate::long::profile::Profile;
 use crate::long::store::LongReads;
 use crate::repair::bank::{Bank, Teller};
 use crate::store::collate::{Aligned, Collated, Collator};
-use crate::store::observation::Observation;
 use crate::store::placed::Placed;
 use crate::store::spool::{Spool, lock};
 use crate::{Assessment, Error, Options, Score, long};
@@ -22,8 +22,6 @@ use crate::{Assessment, Error, Options, Score, long};
 /// Even the noisiest reads differ from their reference at a smaller share of their bases than this.
 const MOST_EDITS: f64 = 0.35;
 const FEWEST_TO_JUDGE: u64 = 1000;
-/// A read with a lower mapping quality may well belong to another copy of a repeat.
-const SURE_MAPQ: u8 = 10;
 
 /// What reads show about one assembly. Add any number of libraries, then [`assess`](Self::assess).
 ///
@@ -39,82 +37,6 @@ pub struct Evidence<'a> {
     /// For each library, whether its single reads are long. The first to come decide.
     is_long: Vec<Option<bool>>,
     tallies: Mutex<Tallies>,
-}
-
-#[derive(Default)]
-struct Tallies {
-    libraries: Vec<LibraryTally>,
-    excluded_reads: u64,
-    agreement: Agreement,
-}
-
-impl Tallies {
-    fn library(&mut self, index: usize) -> &mut LibraryTally {
-        if self.libraries.len() <= index {
-            self.libraries.resize_with(index + 1, LibraryTally::default);
-        }
-        &mut self.libraries[index]
-    }
-}
-
-/// One thread's share of the first pass.
-pub(crate) struct Gatherer<'a> {
-    seed: u64,
-    pub(crate) matcher: Matcher<'a>,
-    pub(crate) observation: Observation,
-    encoded: Vec<u8>,
-    teller: Option<Teller<'a>>,
-    tallies: Tallies,
-}
-
-impl Gatherer<'_> {
-    pub(crate) fn add<'r>(
-        &mut self,
-        library: usize,
-        reads: impl Iterator<Item = (Read<'r>, &'r [Alignment])>,
-    ) -> Result<(), Error> {
-        let lengths = self.observe(library, reads)?;
-        self.keep(lengths)
-    }
-
-    /// Sets the observation, with each read's places in the order given. Returns the reads' lengths.
-    pub(crate) fn observe<'r>(
-        &mut self,
-        library: usize,
-        reads: impl Iterator<Item = (Read<'r>, &'r [Alignment])>,
-    ) -> Result<[usize; 2], Error> {
-        let (observation, mut lengths) = (&mut self.observation, [0; 2]);
-        observation.reset(library, self.seed, false);
-        for (mate, (read, alignments)) in reads.enumerate() {
-            // Names alone are not always unique, or even there.
-            let identity = if mate == 0 { hash_bytes(self.seed, read.name) } else { observation.key };
-            observation.key = hash_bytes(identity, &read.bases[..read.bases.len().min(32)]);
-            observation.paired = mate == 1;
-            observation.unsure[mate] = alignments.first().is_some_and(|primary| primary.mapq < SURE_MAPQ);
-            self.matcher.observe(read, alignments, mate, observation)?;
-            self.teller.iter_mut().for_each(|teller| teller.push(read, alignments));
-            lengths[mate] = read.bases.len();
-        }
-        Ok(lengths)
-    }
-
-    /// Counts the observation in its library, and stores it.
-    pub(crate) fn keep(&mut self, lengths: [usize; 2]) -> Result<(), Error> {
-        let observation = &mut self.observation;
-        let tally = self.tallies.library(observation.library);
-        tally.reads += 1 + u64::from(observation.paired);
-        for (_, len) in observation.candidates.iter().zip(lengths).filter(|(places, _)| !places.is_empty()) {
-            tally.placed_reads += 1;
-            tally.placed_bases += len as u64;
-        }
-        let [firsts, seconds] = &observation.candidates;
-        if let Some(layout) = Layout::of(firsts.first(), seconds.first()).filter(|_| observation.paired) {
-            tally.add_pair(layout);
-        }
-        observation.sort();
-        observation.encode(&mut self.encoded);
-        self.teller.as_mut().map_or(Ok(()), |teller| teller.file(observation.key, observation.library))
-    }
 }
 
 impl<'a> Evidence<'a> {
@@ -173,16 +95,7 @@ impl<'a> Evidence<'a> {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<(), Error> {
         let libraries = self.library_indices(prefix, &alignments);
-        let collator = Collator::new();
-        alignments.for_each_batch(|records| {
-            let (mut scratch, mut count) = (Vec::new(), 0);
-            for record in records {
-                collator.add(&record, &mut scratch)?;
-                count += 1;
-            }
-            progress(count);
-            Ok::<(), Error>(())
-        })?;
+        let collator = Collator::of(alignments, progress)?;
         self.classify(&libraries, &collator.profiles());
         let visit = |gatherer: &mut Gatherer<'_>, collated: Collated<'_>| match collated {
             Collated::Fragment(library, [read]) if self.is_long(libraries[library]) => {
@@ -313,14 +226,8 @@ impl<'a> Evidence<'a> {
     }
 
     pub(crate) fn gatherer(&self) -> Gatherer<'_> {
-        Gatherer {
-            seed: self.options.seed,
-            matcher: Matcher::new(self.assembly, &self.qualities),
-            observation: Observation::default(),
-            encoded: Vec::new(),
-            teller: self.bank.as_ref().map(|bank| Teller::new(bank, self.assembly)),
-            tallies: Tallies::default(),
-        }
+        let teller = self.bank.as_ref().map(|bank| Teller::new(bank, self.assembly));
+        Gatherer::new(self.options.seed, Matcher::new(self.assembly, &self.qualities), teller)
     }
 
     pub(crate) fn absorb(&self, gatherer: Gatherer<'_>) -> Result<(), Error> {

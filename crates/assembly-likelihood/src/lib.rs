@@ -33,6 +33,7 @@ mod calls;
 mod error;
 mod evidence;
 mod fixed;
+mod gatherer;
 pub mod lap;
 mod layout;
 mod long;

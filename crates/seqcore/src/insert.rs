@@ -16,6 +16,15 @@ impl Orientation {
     /// Every orientation, in the order of its discriminant.
     pub const ALL: [Self; 3] = [Self::Inward, Self::Outward, Self::Tandem];
 
+    /// Its name in output files, such as `inward`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Inward => "inward",
+            Self::Outward => "outward",
+            Self::Tandem => "tandem",
+        }
+    }
+
     /// The orientation and insert size of two mates, each given as its aligned span and whether it
     /// is reversed. Inward mates that run past each other are measured between their 5' ends.
     ///

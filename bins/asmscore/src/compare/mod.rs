@@ -70,11 +70,11 @@ fn ale(contest: &Contest<'_>, comparison: &Comparison, index: usize, common: &Co
         evidence.add_alignments("", AlignmentSource::open(path, assembly)?, &|records| {
             progress.advance(records)
         })?;
-        return Ok(Some(evidence.assess()?.score().total));
+        return Ok(Some(evidence.score()?.total));
     }
     let progress = common.progress(&task, "fragments", Some(comparison.fragments));
     let alternatives = MapperOptions::default().max_alternatives;
     let mapper = reads.has_reads().then(|| mapper(assembly, common, alternatives)).transpose()?;
     let candidate = contest.candidate(index, mapper.as_ref());
-    Ok(Some(candidate.assess(comparison, &options, &|fragments| progress.advance(fragments))?.score().total))
+    Ok(Some(candidate.ale(comparison, &options, &|fragments| progress.advance(fragments))?.total))
 }

@@ -2,7 +2,6 @@
 
 use assembly_likelihood::lap::{Comparison, Library, Model, Options};
 use frontend::{counted, grouped};
-use seqcore::Orientation;
 use serde::Serialize;
 
 use super::Contest;
@@ -119,11 +118,7 @@ impl LibrarySummary {
             name: library.name.clone(),
             fragments: library.fragments,
             error_rate: library.error_rate,
-            orientation: library.inserts.map(|model| match model.orientation {
-                Orientation::Inward => "inward",
-                Orientation::Outward => "outward",
-                Orientation::Tandem => "tandem",
-            }),
+            orientation: library.inserts.map(|model| model.orientation.name()),
             insert_mean: library.inserts.map(|model| model.mean),
             insert_sd: library.inserts.map(|model| model.deviation),
         }

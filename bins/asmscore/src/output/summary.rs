@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use assembly_likelihood::{Assessment, ErrorRates, Library, Options, Track};
-use seqcore::{Orientation, Reference};
+use seqcore::Reference;
 use serde::Serialize;
 
 use super::metagenome::{Member, Metagenome};
@@ -185,11 +185,7 @@ impl LibrarySummary {
             name: library.name.clone(),
             reads: library.reads,
             placed: library.placed_reads,
-            orientation: library.inserts.map(|model| match model.orientation {
-                Orientation::Inward => "inward",
-                Orientation::Outward => "outward",
-                Orientation::Tandem => "tandem",
-            }),
+            orientation: library.inserts.map(|model| model.orientation.name()),
             insert_mean: library.inserts.map(|model| model.mean),
             insert_sd: library.inserts.map(|model| model.deviation),
             error_rates: library.error_rates.map(

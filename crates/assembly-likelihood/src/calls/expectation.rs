@@ -67,7 +67,17 @@ impl Expectation {
         let Fitter { observed, usable, parts, .. } = fitter;
         let parts = parts.into_par_iter().map(|bins| (bins.clone(), usual(&expected[bins]))).collect();
         let typical = usual(&expected).into();
-        let mut this = Self { observed, expected, bias, typical, parts, cuts: cuts.to_vec(), is_mixture, variances: [0.0; 3], shape };
+        let mut this = Self {
+            observed,
+            expected,
+            bias,
+            typical,
+            parts,
+            cuts: cuts.to_vec(),
+            is_mixture,
+            variances: [0.0; 3],
+            shape,
+        };
         let mut variance = SMALLEST_VARIANCE;
         this.variances = SCALES.map(|bins| {
             variance = this.measure_variance(&usable, bins).unwrap_or(variance);

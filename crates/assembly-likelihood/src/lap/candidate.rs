@@ -3,8 +3,8 @@ use std::sync::Mutex;
 use seqcore::{Mapper, Reference};
 
 use super::{Abundances, Comparison, Error, Reads};
+use crate::Evidence;
 use crate::store::spool::lock;
-use crate::{Assessment, Evidence};
 
 /// An assembly, with what it is scored by. It may be empty.
 #[derive(Clone, Copy)]
@@ -29,12 +29,12 @@ impl<'a> Candidate<'a> {
     /// Holds the assembly to all the same reads with ALE, mapping them with the inserts that a
     /// comparison learnt. It needs [`Options::keep_qualities`](super::Options::keep_qualities).
     /// `progress` gets each batch's number of fragments.
-    pub fn assess(
+    pub fn ale(
         &self,
         comparison: &Comparison,
         options: &crate::Options,
         progress: &(dyn Fn(u64) + Sync),
-    ) -> Result<Assessment<'a>, Error> {
+    ) -> Result<crate::Score, Error> {
         if !self.reads.options.keep_qualities {
             return Err(Error::option("ALE needs reads that were kept with their qualities"));
         }
@@ -49,7 +49,7 @@ impl<'a> Candidate<'a> {
                 Ok(lock(&evidence).add_mapped(&stored.name, &chunk.reads, &chunk.mappings)?)
             })?;
         }
-        Ok(evidence.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).assess()?)
+        Ok(evidence.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).score()?)
     }
 
     pub(super) fn required_mapper(&self) -> Result<&'a dyn Mapper, Error> {

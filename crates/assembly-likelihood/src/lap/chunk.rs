@@ -1,11 +1,9 @@
 //! Fragments as they wait on disk between passes.
 
-use seqcore::{Alignment, Cigar, Mappings, Op, Read, ReadBatch};
+use seqcore::{Alignment, Mappings, Read, ReadBatch};
 
 use super::sample::Keys;
 use crate::store::codec::{Decoder, Encode};
-
-const OPS: [Op; 6] = [Op::Match, Op::Insertion, Op::Deletion, Op::Skip, Op::SoftClip, Op::HardClip];
 
 /// Appends a fragment of one read or two.
 pub(super) fn encode(out: &mut Vec<u8>, key: u64, reads: &[(Read<'_>, &[Alignment])], whole: bool) {
@@ -16,13 +14,7 @@ pub(super) fn encode(out: &mut Vec<u8>, key: u64, reads: &[(Read<'_>, &[Alignmen
         out.put_bytes(read.bases);
         out.put_bytes(if whole { read.qualities } else { &[] });
         out.put(alignments.len());
-        for alignment in *alignments {
-            out.put(alignment.contig);
-            out.put(alignment.start);
-            out.extend([u8::from(alignment.reverse), alignment.mapq]);
-            out.put(alignment.cigar.iter().len());
-            alignment.cigar.iter().for_each(|(op, len)| out.put(len << 3 | op as usize));
-        }
+        alignments.iter().for_each(|alignment| out.put_alignment(alignment));
     }
 }
 
@@ -47,7 +39,7 @@ impl Chunk {
             let mut next_read = || {
                 let read = Read::new(decoder.bytes(), decoder.bytes(), decoder.bytes());
                 alignments.clear();
-                alignments.extend((0..decoder.get()).map(|_| decode_alignment(&mut decoder)));
+                alignments.extend((0..decoder.get()).map(|_| decoder.alignment()));
                 if keep {
                     self.mappings.push_read(alignments.drain(..));
                 }
@@ -60,13 +52,4 @@ impl Chunk {
             }
         }
     }
-}
-
-fn decode_alignment(decoder: &mut Decoder<'_>) -> Alignment {
-    let (contig, start, reverse, mapq) = (decoder.get(), decoder.get(), decoder.byte() == 1, decoder.byte());
-    let runs = (0..decoder.get()).map(|_| decoder.get());
-    let cigar: Cigar = runs.map(|run| (OPS[(run & 7).min(5)], run >> 3)).collect();
-    let mut alignment = Alignment::new(contig, start, reverse, cigar);
-    alignment.mapq = mapq;
-    alignment
 }

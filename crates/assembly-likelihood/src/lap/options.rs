@@ -55,7 +55,7 @@ pub struct Options {
     pub significance_level: f64,
     /// Scores within so many standard errors of a score count as tied. Hill's rule is 1.
     pub tolerance: f64,
-    /// Keeps names and qualities, which [`Candidate::assess`](super::Candidate::assess) needs.
+    /// Keeps names and qualities, which [`Candidate::ale`](super::Candidate::ale) needs.
     pub keep_qualities: bool,
 }
 

@@ -117,17 +117,7 @@ impl Reads {
     ) -> Result<(), Error> {
         let index = |own: &String| self.library_index(format!("{prefix} {own}").trim(), true);
         let libraries: Vec<usize> = alignments.libraries().iter().map(index).collect();
-        let collator = Collator::new();
-        alignments.for_each_batch(|records| {
-            let (mut scratch, mut count) = (Vec::new(), 0);
-            for record in records {
-                collator.add(&record, &mut scratch)?;
-                count += 1;
-            }
-            progress(count);
-            Ok::<(), Error>(())
-        })?;
-        collator.drain(
+        Collator::of(alignments, progress)?.drain(
             &|| libraries.iter().map(|&library| self.intake(library)).collect::<Vec<_>>(),
             &|intakes, collated| {
                 if let Collated::Fragment(own, reads) = collated {

@@ -10,7 +10,9 @@ use super::exit::{Exit, strands_of};
 use super::row::{self, Origin, Row};
 use super::score::Tally;
 use crate::Error;
+use crate::ale::matches::check_fit;
 use crate::calls::Side;
+use crate::gatherer::SURE_MAPQ;
 use crate::layout::{intersect, overlap, widen};
 use crate::store::codec::{Decoder, Encode};
 use crate::store::placed::{TILE_LEN, tiles_of};
@@ -18,8 +20,6 @@ use crate::store::spool::{Spool, lock};
 
 /// A tile's rows reach this far into its neighbours.
 pub(crate) const MARGIN: usize = 1024;
-/// A further piece of a read with a lower mapping quality may be of a copy that the assembly lacks.
-const SURE_MAPQ: u8 = 10;
 
 pub(crate) struct LongReads {
     rows: Spool,
@@ -60,7 +60,7 @@ impl LongReads {
         let (strands, lot) = (strands_of(read.bases), key as u16);
         let (mut blocks, mut trusted, mut all) = (Vec::new(), Vec::new(), Counts::default());
         for (rank, alignment) in parts.enumerate() {
-            crate::ale::matches::check_fit(assembly, read, alignment)?;
+            check_fit(assembly, read, alignment)?;
             let (reverse, start) =
                 (alignment.reverse, assembly.span(alignment.contig).start + alignment.start);
             let facing = &assembly.all_bases()[start..start + alignment.cigar.reference_len()];
@@ -73,6 +73,7 @@ impl LongReads {
                 let tails = [skipped, read.bases.len() - skipped - counts.read_len()];
                 Block { span: start..start + counts.assembly_len(), reverse, library, lot, counts, tails }
             }));
+            // A further part of which the aligner is unsure may be of a copy that the assembly lacks.
             let is_trusted = rank == 0 || alignment.mapq >= SURE_MAPQ;
             trusted.resize(blocks.len(), is_trusted);
             if is_trusted {

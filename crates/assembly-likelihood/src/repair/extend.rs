@@ -15,7 +15,7 @@ use crate::layout::{intersect, widen};
 const DOUBT: usize = 20;
 /// Two walks meet when they share this many bases.
 const MEETING: usize = 32;
-const LONGEST_WALK: usize = 20_000;
+pub(super) const LONGEST_WALK: usize = 20_000;
 /// The most passes over all the reads. Others see only the reads that fit badly, and cost little.
 const MOST_FULL_SCANS: usize = 12;
 

@@ -25,7 +25,7 @@ use self::patch::Remedy;
 use self::site::Site;
 use crate::calls::Expectation;
 use crate::layout::ReadShape;
-use crate::{Assessment, Call, Error, Library};
+use crate::{Assessment, Call, Error, ErrorKind, Library};
 
 /// So many sites are reassembled at once. It bounds the reads in memory.
 const SITES_AT_ONCE: usize = 512;
@@ -100,7 +100,8 @@ impl Workshop<'_> {
 /// The ends of a structural call may be a few bases off, which reassembly shows.
 fn needs_reassembly(call: &Call, remedy: Option<&Remedy>) -> bool {
     match call.kind {
-        crate::ErrorKind::Misjoin => false,
+        ErrorKind::Misjoin => false,
+        ErrorKind::Inversion if call.end - call.start > 2 * extend::LONGEST_WALK => false,
         kind => remedy.is_none() || !kind.is_small(),
     }
 }

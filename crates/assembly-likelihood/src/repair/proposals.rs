@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::patch::Patch;
-use super::site::Site;
+use super::site::{LONGEST_REPLACED, Site};
 use super::{Action, Workshop};
 use crate::layout::{intersect, overlap, widen};
 use crate::{Assessment, ErrorKind, ReadView};
@@ -21,8 +21,7 @@ pub(super) fn edits(workshop: &Workshop<'_>, site: &Site<'_>, assessment: &Asses
         ErrorKind::ExtraBases | ErrorKind::ExtraSegment | ErrorKind::Duplication => {
             vec![Patch::new(Action::Replace, span)]
         }
-        ErrorKind::CollapsedRepeat if span.len() <= super::site::LONGEST_REPLACED / MOST_COPIES => (1
-            ..=MOST_COPIES)
+        ErrorKind::CollapsedRepeat if span.len() <= LONGEST_REPLACED / MOST_COPIES => (1..=MOST_COPIES)
             .map(|copies| Patch {
                 action: Action::Replace,
                 span: span.end..span.end,

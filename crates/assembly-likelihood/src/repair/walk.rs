@@ -8,6 +8,7 @@ use seqcore::{dna, kmers};
 const SEED: usize = 16;
 /// The commonest base must have this share of the votes, or the walk is at a fork.
 const MAJORITY: f64 = 0.7;
+const MOST_VOTERS: usize = 200;
 
 /// Both strands of some reads, and where each word lies in them.
 pub(super) struct Walker {
@@ -38,7 +39,11 @@ impl Walker {
         let mut words: HashMap<u64, Vec<(usize, usize)>> = HashMap::new();
         for (strand, bases) in strands.iter().enumerate() {
             for word in kmers(bases, SEED).filter(|word| word.start % 4 == 0) {
-                words.entry(word.forward).or_default().push((strand, word.start + SEED));
+                let places = words.entry(word.forward).or_default();
+                // In a simple repeat every read holds the word many times.
+                if places.len() < MOST_VOTERS && places.last().is_none_or(|&(last, _)| last != strand) {
+                    places.push((strand, word.start + SEED));
+                }
             }
         }
         Self { strands, words, shortest_overlap: (read_len / 5).clamp(SEED, 30) }
@@ -56,7 +61,9 @@ impl Walker {
                 voter.next += 1;
                 voter.next < bases.len() && voter.still_fits()
             });
-            self.enrol(&path, &mut voters);
+            if voters.len() < MOST_VOTERS {
+                self.enrol(&path, &mut voters);
+            }
         }
         path
     }

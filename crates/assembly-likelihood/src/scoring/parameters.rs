@@ -10,7 +10,6 @@ use crate::{Error, Library};
 
 const NAME: &str = "asmscore-ale-parameters";
 const VERSION: u32 = 1;
-const ORIENTATIONS: [&str; 3] = ["inward", "outward", "tandem"];
 /// Stands for the checksum in a file that was changed on purpose.
 const EDITED: &str = "edited";
 
@@ -59,7 +58,7 @@ impl Parameters {
                 model.layouts = counts?.try_into().ok()?;
             }
             ("insert", [orientation, mean, deviation]) => {
-                let index = ORIENTATIONS.iter().position(|name| name == orientation)?;
+                let index = Orientation::ALL.iter().position(|known| known.name() == *orientation)?;
                 let size = |text: &str| text.parse().ok().filter(|size| (0.0..1e15).contains(size));
                 model.inserts[index] =
                     Some(InsertModel::new(Orientation::ALL[index], size(mean)?, size(deviation)?));
@@ -87,8 +86,7 @@ impl Parameters {
             let counts = model.layouts.map(|count| count.to_string()).join("\t");
             let _ = writeln!(text, "library\t{name}\npairs\t{counts}");
             for InsertModel { orientation, mean, deviation, .. } in model.inserts.iter().flatten() {
-                let _ =
-                    writeln!(text, "insert\t{}\t{mean}\t{deviation}", ORIENTATIONS[*orientation as usize]);
+                let _ = writeln!(text, "insert\t{}\t{mean}\t{deviation}", orientation.name());
             }
         }
         text

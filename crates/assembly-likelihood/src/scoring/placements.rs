@@ -5,7 +5,7 @@ use seqcore::{Alignment, Mappings, Mate, Op, ReadBatch, Reference, dna};
 use super::whole_reads::{Corrector, WholeReads};
 use crate::ale::choose::Chooser;
 use crate::ale::library::Layout;
-use crate::evidence::Gatherer;
+use crate::gatherer::Gatherer;
 use crate::store::collate::{Aligned, Collated};
 use crate::{Error, Evidence, Library, Pairing};
 

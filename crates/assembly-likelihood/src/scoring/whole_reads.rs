@@ -7,7 +7,7 @@ use seqcore::{Alignment, AlignmentSource, QualityOffset, Read, Record, Reference
 use super::census::Census;
 use super::realign::Realigner;
 use super::{Realignment, ScoreOptions};
-use crate::evidence::Gatherer;
+use crate::gatherer::Gatherer;
 use crate::store::collate::{Aligned, Collated, Collator};
 use crate::store::spool::lock;
 use crate::{Error, Evidence};

@@ -1,10 +1,16 @@
 //! The byte encoding of the temporary records. It never leaves the process, so it has no version.
 
+use seqcore::{Alignment, Op};
+
+const OPS: [Op; 6] = [Op::Match, Op::Insertion, Op::Deletion, Op::Skip, Op::SoftClip, Op::HardClip];
+
 /// Appends values to a record.
 pub(crate) trait Encode {
     fn put(&mut self, value: usize);
     fn put_word(&mut self, value: u64);
     fn put_bytes(&mut self, bytes: &[u8]);
+    /// Its place, steps and mapping quality.
+    fn put_alignment(&mut self, alignment: &Alignment);
 }
 
 impl Encode for Vec<u8> {
@@ -26,6 +32,14 @@ impl Encode for Vec<u8> {
     fn put_bytes(&mut self, bytes: &[u8]) {
         self.put(bytes.len());
         self.extend_from_slice(bytes);
+    }
+
+    fn put_alignment(&mut self, alignment: &Alignment) {
+        self.put(alignment.contig);
+        self.put(alignment.start);
+        self.extend([u8::from(alignment.reverse), alignment.mapq]);
+        self.put(alignment.cigar.iter().len());
+        alignment.cigar.iter().for_each(|(op, len)| self.put(len << 3 | op as usize));
     }
 }
 
@@ -70,5 +84,14 @@ impl<'a> Decoder<'a> {
         let (bytes, rest) = self.0.split_at(len);
         self.0 = rest;
         bytes
+    }
+
+    pub(crate) fn alignment(&mut self) -> Alignment {
+        let (contig, start, reverse, mapq) = (self.get(), self.get(), self.byte() == 1, self.byte());
+        let runs = (0..self.get()).map(|_| self.get());
+        let cigar = runs.map(|run| (OPS[(run & 7).min(5)], run >> 3)).collect();
+        let mut alignment = Alignment::new(contig, start, reverse, cigar);
+        alignment.mapq = mapq;
+        alignment
     }
 }

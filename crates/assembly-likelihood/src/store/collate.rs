@@ -5,7 +5,7 @@
 
 use std::sync::Mutex;
 
-use seqcore::{Alignment, Cigar, Mate, Op, Read, Record, Role, hash_bytes};
+use seqcore::{Alignment, AlignmentSource, Mate, Op, Read, Record, Role, hash_bytes};
 
 use super::buckets::{Buckets, records};
 use super::codec::{Decoder, Encode};
@@ -13,15 +13,11 @@ use super::spool::lock;
 use crate::Error;
 use crate::long::profile::Profile;
 
-const OPS: [Op; 6] = [Op::Match, Op::Insertion, Op::Deletion, Op::Skip, Op::SoftClip, Op::HardClip];
-
 const SECOND: usize = 1;
 const PAIRED: usize = 2;
 const SECONDARY: usize = 4;
 const EXCLUDED: usize = 8;
-const MAPPED: usize = 16;
-const REVERSE: usize = 32;
-const SUPPLEMENTARY: usize = 64;
+const SUPPLEMENTARY: usize = 16;
 
 /// One read, with its primary alignment first.
 #[derive(Default)]
@@ -79,6 +75,21 @@ impl Collator {
         Self { buckets: Buckets::new(), profiles: Mutex::default() }
     }
 
+    /// Holds a whole file. `progress` gets each batch's number of records.
+    pub(crate) fn of(alignments: AlignmentSource, progress: &(dyn Fn(u64) + Sync)) -> Result<Self, Error> {
+        let collator = Self::new();
+        alignments.for_each_batch(|records| {
+            let (mut scratch, mut count) = (Vec::new(), 0);
+            for record in records {
+                collator.add(&record, &mut scratch)?;
+                count += 1;
+            }
+            progress(count);
+            Ok::<(), Error>(())
+        })?;
+        Ok(collator)
+    }
+
     /// What kind of single reads each library has. Libraries past the end have none.
     pub(crate) fn profiles(&self) -> Vec<Profile> {
         lock(&self.profiles).clone()
@@ -101,21 +112,14 @@ impl Collator {
             | flag(PAIRED, record.mate != Mate::Only)
             | flag(SECONDARY, record.role == Role::Secondary)
             | flag(SUPPLEMENTARY, record.role == Role::Supplementary)
-            | flag(EXCLUDED, is_excluded(record))
-            | flag(MAPPED, record.alignment.is_some())
-            | flag(REVERSE, record.alignment.as_ref().is_some_and(|a| a.reverse));
+            | flag(EXCLUDED, is_excluded(record));
         self.buckets.add(name_hash(record), scratch, |out| {
             out.put(record.library);
             out.put_bytes(record.read.name);
             out.put(flags);
             out.put_bytes(if is_primary { record.read.bases } else { &[] });
             out.put_bytes(if is_primary { record.read.qualities } else { &[] });
-            if let Some(alignment) = &record.alignment {
-                out.put(alignment.contig);
-                out.put(alignment.start);
-                out.push(alignment.mapq);
-                alignment.cigar.iter().for_each(|(op, len)| out.put(len << 3 | op as usize));
-            }
+            record.alignment.iter().for_each(|alignment| out.put_alignment(alignment));
         })
     }
 
@@ -166,18 +170,13 @@ impl<'a> Entry<'a> {
     fn parts(&self, soften: bool) -> (&'a [u8], &'a [u8], Option<Alignment>) {
         let mut decoder = Decoder(self.body);
         let (bases, qualities) = (decoder.bytes(), decoder.bytes());
-        let alignment = (self.flags & MAPPED != 0).then(|| {
-            let (contig, start, mapq) = (decoder.get(), decoder.get(), decoder.byte());
-            let mut cigar = Cigar::default();
-            while !decoder.is_empty() {
-                let run = decoder.get();
-                let op = OPS[(run & 7).min(5)];
-                cigar.push(if soften && op == Op::HardClip { Op::SoftClip } else { op }, run >> 3);
-            }
-            let mut alignment = Alignment::new(contig, start, self.flags & REVERSE != 0, cigar);
-            alignment.mapq = mapq;
-            alignment
-        });
+        let mut alignment = (!decoder.is_empty()).then(|| decoder.alignment());
+        if let Some(Alignment { cigar, .. }) = alignment.as_mut().filter(|_| soften) {
+            *cigar = cigar
+                .iter()
+                .map(|(op, len)| (if op == Op::HardClip { Op::SoftClip } else { op }, len))
+                .collect();
+        }
         (bases, qualities, alignment)
     }
 }

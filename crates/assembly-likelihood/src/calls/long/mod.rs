@@ -15,7 +15,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::finding::Finding;
+use super::odds::Votes;
 use super::{Scene, holes, merge};
+use crate::layout::widen;
 use crate::long::block::Block;
 use crate::long::learn::learn;
 use crate::long::model::ErrorModel;
@@ -65,7 +67,7 @@ impl LongScene<'_> {
 }
 
 /// The log likelihood ratio of a change that lets the supporters through and stops the others.
-fn gain(votes: super::odds::Votes) -> f64 {
+fn gain(votes: Votes) -> f64 {
     (votes.support as f64 - votes.against as f64) * -EXIT_ARTEFACT.ln()
 }
 
@@ -79,7 +81,7 @@ pub(crate) fn call_errors(
     let holes = holes::find(scene);
     let in_tile = |tile| {
         let span = scene.tiles.span(tile);
-        let near = scene.clamp(&crate::layout::widen(&span, span.len().max(passages::FURTHEST_SLIDE)));
+        let near = scene.clamp(&widen(&span, span.len().max(passages::FURTHEST_SLIDE)));
         let exits = reads.exits(&near, |exit| samples(scene.coverage, exit.lot, &(exit.at..exit.at)))?;
         let mut found = small::find(&long, &span, &rows(scene, reads, tile)?);
         found.extend(passages::find(&long, &span, &exits)?);

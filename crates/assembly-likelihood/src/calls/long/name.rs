@@ -7,6 +7,7 @@ use seqcore::dna;
 use crate::call::LONGEST_SMALL_ERROR;
 use crate::calls::finding::{extra, missing, spell};
 use crate::calls::{Scene, tandem};
+use crate::layout::intersect;
 use crate::long::row::{codes, letters};
 use crate::long::wavefront;
 use crate::repair::patch::Patch;
@@ -82,7 +83,7 @@ pub(super) fn name(scene: &Scene<'_>, patch: &Patch) -> (ErrorKind, Range<usize>
             None => (extra(len), span, len, format!("lack {}", difference(old))),
         };
     }
-    let following = crate::layout::intersect(&(span.end..span.end + len), &scene.contig_span(span.start));
+    let following = intersect(&(span.end..span.end + len), &scene.contig_span(span.start));
     match repeated_unit(&scene.bases()[following.clone()], new).filter(|_| len > LONGEST_SMALL_ERROR) {
         Some(unit) => (
             ErrorKind::CollapsedRepeat,

@@ -10,7 +10,7 @@ use crate::calls::finding::{Finding, Sign};
 use crate::calls::junctions::LOCAL;
 use crate::calls::odds::Votes;
 use crate::calls::{Side, tandem};
-use crate::layout::{shrink, widen};
+use crate::layout::{intersect, shrink, widen};
 use crate::long::consensus::{middling, polish};
 use crate::long::exit::{Exit, Passage};
 use crate::long::row::{Origin, Piece, codes};
@@ -58,7 +58,7 @@ impl Crossing<'_> {
             let at = (self.passage.lead as isize + offset + distance as isize).clamp(0, codes.len() as isize)
                 as usize;
             let slack = ANCHOR / 2 + distance.abs() as usize / 10;
-            crate::layout::intersect(&widen(&(at..at), ANCHOR / 2 + slack), &(0..codes.len()))
+            intersect(&widen(&(at..at), ANCHOR / 2 + slack), &(0..codes.len()))
         };
         let left = near(0, self.exit.at, window.start + ANCHOR / 2);
         let right = near(back.delay, back.at, window.end - ANCHOR / 2);
@@ -159,7 +159,7 @@ fn examine(
     let lacking = -group[group.len() / 2].surplus();
     let is_the_gap = |copy: &Range<usize>| (copy.len() as f64 - lacking).abs() <= 20.0 + 0.1 * lacking;
     let patch = match tandem::copy_after(scene, span).filter(is_the_gap) {
-        Some(copy) => Some(Patch::new(Action::Replace, copy.start - copy.len()..copy.start)),
+        Some(copy) => Some(Patch::new(Action::Replace, copy)),
         None => consensus(long, group, &window)
             .and_then(|codes| name::large_difference(scene.bases(), window, &codes)),
     };
