@@ -52,7 +52,7 @@ def ale_costs(ecoli: Path) -> Iterator[list[object]]:
             "`asmscore ale --nout`": f"{ale} out.ale --nout",
             "`asmscore ale`, every base, compressed": f"{ale} out.ale.gz",
         }
-        costs = race(commands, ecoli, rounds=5)
+        costs = race(commands, ecoli)
         counting = costs["`samtools view -c`"].seconds
         for name, cost in costs.items():
             yield [
