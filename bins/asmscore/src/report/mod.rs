@@ -180,8 +180,10 @@ fn write_table(
             Escaped(&locus(assessment, call))
         )?;
         write!(out, "<td class=\"kind\">{}</td><td class=\"number\">{size}</td>", call.kind)?;
-        let fix =
-            summary.fix.as_ref().map_or(String::new(), |fix| format!("<td>{}</td>", fix.actions[index]));
+        let fix = summary
+            .fix
+            .as_ref()
+            .map_or(String::new(), |fix| format!("<td class=\"kind\">{}</td>", fix.actions[index]));
         writeln!(
             out,
             "<td class=\"number\">{:.0}</td>{fix}<td>{}</td></tr>",

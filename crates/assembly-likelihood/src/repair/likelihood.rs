@@ -28,6 +28,19 @@ const CHIMERIC: f64 = 1e-3;
 /// A read vouches for a new joint if it is aligned this far on both sides of it.
 const VOUCHING: usize = 10;
 
+/// New sequence is refused if so many of its reads leave it at one point.
+const FORKING_SHARE: f64 = 0.15;
+
+/// What the reads make of one haplotype.
+#[derive(Default)]
+struct Weighing {
+    ln_likelihood: f64,
+    /// Where the reads lie that fit nowhere better.
+    aligned: Vec<Range<usize>>,
+    /// The ends of those among them that are clipped.
+    clips: Vec<usize>,
+}
+
 /// A read, with its places outside the window.
 struct Witness<'a> {
     bases: &'a [u8],
@@ -61,21 +74,30 @@ impl<'a> Judge<'a> {
             let reads = fragment.reads.iter().map(|read| judge.witness(read)).collect();
             judge.fragments.push((&workshop.libraries[fragment.library], reads));
         }
-        judge.unpatched = judge.haplotype(None).map_or(f64::INFINITY, |plain| judge.weigh(&plain).0);
+        judge.unpatched =
+            judge.haplotype(None).map_or(f64::INFINITY, |plain| judge.weigh(&plain).ln_likelihood);
         judge
     }
 
     /// The log likelihood ratio; `None` if the patch makes a joint that no read passes through.
     pub(super) fn gain(&mut self, patch: &Patch) -> Option<f64> {
         let haplotype = self.haplotype(Some(patch))?;
-        let (patched, aligned) = self.weigh(&haplotype);
+        let Weighing { ln_likelihood: patched, aligned, mut clips } = self.weigh(&haplotype);
         let changed = &haplotype.changed;
         let is_vouched = |at: usize| {
             let joint = widen(&(at..at), VOUCHING);
             haplotype.is_open(&joint) || aligned.iter().any(|span| intersect(&joint, span) == joint)
         };
+        // Where many reads still leave new sequence at one point, it is a way through a repeat, but maybe not this one.
+        clips.retain(|at| changed.contains(at));
+        clips.sort_unstable();
+        let depth = self.density * self.workshop.bases_per_fragment();
+        let forks =
+            clips.chunk_by(|a, b| a == b).any(|same| same.len() as f64 >= (FORKING_SHARE * depth).max(3.0));
         let holds = match patch.action {
-            Action::Replace => changed.clone().step_by(VOUCHING).chain([changed.end]).all(is_vouched),
+            Action::Replace => {
+                !forks && changed.clone().step_by(VOUCHING).chain([changed.end]).all(is_vouched)
+            }
             Action::Invert => is_vouched(changed.start) && is_vouched(changed.end),
             _ => true,
         };
@@ -104,10 +126,9 @@ impl<'a> Judge<'a> {
         Witness { bases: &read.bases, strands, elsewhere }
     }
 
-    /// The log likelihood of all fragments, and the stretch that each read fits best.
-    fn weigh(&mut self, haplotype: &Haplotype) -> (f64, Vec<Range<usize>>) {
+    fn weigh(&mut self, haplotype: &Haplotype) -> Weighing {
         let ln_start = -(2.0 * self.workshop.assembly.all_bases().len() as f64).ln();
-        let (mut total, mut aligned) = (0.0, Vec::new());
+        let mut weighing = Weighing::default();
         for (library, witnesses) in &self.fragments {
             let reads: Vec<Places<'_>> = witnesses
                 .iter()
@@ -116,18 +137,21 @@ impl<'a> Judge<'a> {
                     elsewhere: &read.elsewhere,
                 })
                 .collect();
-            for read in &reads {
+            for (read, witness) in reads.iter().zip(witnesses) {
                 let best = read.all().map(|fit| fit.score).max();
-                aligned.extend(
-                    read.here.iter().filter(|fit| Some(fit.score) == best).map(|fit| fit.span.clone()),
-                );
+                for Fit { span, .. } in read.here.iter().filter(|fit| Some(fit.score) == best) {
+                    weighing.aligned.push(span.clone());
+                    if span.len() + VOUCHING <= witness.bases.len() && 2 * span.len() >= witness.bases.len() {
+                        weighing.clips.extend([span.start, span.end]);
+                    }
+                }
             }
-            total += match &reads[..] {
+            weighing.ln_likelihood += match &reads[..] {
                 [first, second] => ln_pair(haplotype, library, [first, second], ln_start),
                 reads => reads.iter().map(|read| read.ln_alone(ln_start)).sum(),
             };
         }
-        (total, aligned)
+        weighing
     }
 }
 

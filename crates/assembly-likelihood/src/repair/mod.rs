@@ -84,6 +84,10 @@ impl Workshop<'_> {
         apply::apply(self.assembly, calls, remedies)
     }
 
+    fn bases_per_fragment(&self) -> f64 {
+        (self.shape.len * (1 + usize::from(self.shape.inserts.is_some()))) as f64
+    }
+
     fn mend(&self, site: &Site<'_>, assessment: &Assessment<'_>) -> Option<Remedy> {
         site.best(self, proposals::edits(self, site, assessment))
     }

@@ -17,7 +17,21 @@ const CONTEXT: usize = 10;
 pub(super) fn edits(workshop: &Workshop<'_>, site: &Site<'_>, assessment: &Assessment<'_>) -> Vec<Patch> {
     let (span, bases) = (site.span.clone(), workshop.assembly.all_bases());
     let mut patches = match site.call.kind {
-        ErrorKind::Inversion => vec![Patch::new(Action::Invert, span)],
+        // The call's ends may be a base or two off, as where one of them is at a gap.
+        ErrorKind::Inversion => {
+            let ends = |at: usize| [at, at + 1, at.saturating_sub(1), at + 2, at.saturating_sub(2)];
+            let spans = ends(span.end)
+                .map(|end| span.start..end)
+                .into_iter()
+                .chain(ends(span.start).map(|start| start..span.end));
+            let is_near_gap = [span.start, span.end]
+                .iter()
+                .any(|&at| bases[intersect(&widen(&(at..at), CONTEXT), &site.contig)].contains(&b'N'));
+            spans
+                .take(if is_near_gap { usize::MAX } else { 1 })
+                .map(|span| Patch::new(Action::Invert, intersect(&span, &site.contig)))
+                .collect()
+        }
         ErrorKind::ExtraBases | ErrorKind::ExtraSegment | ErrorKind::Duplication => {
             vec![Patch::new(Action::Replace, span)]
         }

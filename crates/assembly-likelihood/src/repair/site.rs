@@ -85,8 +85,8 @@ impl<'a> Site<'a> {
             },
             contig: self.contig.clone(),
         };
-        let bases_per_fragment = workshop.shape.len * (1 + usize::from(workshop.shape.inserts.is_some()));
-        let density = self.share * workshop.expectation.mean(&window.span) / bases_per_fragment as f64;
+
+        let density = self.share * workshop.expectation.mean(&window.span) / workshop.bases_per_fragment();
         let mut judge = Judge::new(workshop, &window, &self.fragments, density);
         let remedies = patches.map(|patch| {
             let mut gain = judge.gain(&patch)?;

@@ -91,7 +91,21 @@ impl Walker {
             weights[usize::from(dna::code(self.strands[voter.strand][voter.next]))] += weight;
         }
         let total: f64 = weights[..4].iter().sum();
-        (0..4).find(|&code| weights[code] > MAJORITY * total).map(|code| dna::BASES[code])
+        let mut ranked = [0, 1, 2, 3];
+        ranked.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        let [first, second] = [ranked[0], ranked[1]].map(|code| dna::BASES[code]);
+        (weights[ranked[0]] > MAJORITY * total || total > 0.0 && self.is_bubble(voters, [first, second]))
+            .then_some(first)
+    }
+
+    /// Whether the reads of two bases go on alike, as at a heterozygous site, so that either will do.
+    fn is_bubble(&self, voters: &[Voter], bases: [u8; 2]) -> bool {
+        let sequel = |base: u8| {
+            let rests = voters.iter().map(|voter| &self.strands[voter.strand][voter.next..]);
+            rests.filter(|rest| rest[0] == base).find_map(|rest| rest.get(1..=SEED))
+        };
+        let [Some(ours), Some(theirs)] = bases.map(sequel) else { return false };
+        ours.iter().zip(theirs).filter(|(a, b)| a != b).count() <= 2
     }
 }
 

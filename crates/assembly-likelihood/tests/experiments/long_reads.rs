@@ -117,3 +117,20 @@ fn short_and_long_reads_together_call_each_error_once() {
     assert!(assessment.depth(1)[8000].abs_diff(60) < 20);
     assert_eq!(untrue_contigs(&assessment.repair().unwrap().assembly, &truth), [""; 0]);
 }
+
+#[test]
+fn gaps_of_a_few_dozen_bases_are_small_errors_and_a_bare_contig_is_unsupported() {
+    let (truth, junk) = (truth(), genome(4000, 2, |_| ()).reference.bases(0).to_vec());
+    let parts = [
+        Forward(0..40_000),
+        Forward(40_030..90_000),
+        Foreign(junk[..40].to_vec()),
+        Forward(90_000..140_000),
+        NewContig,
+        Foreign(junk),
+    ];
+    let case = NoisyCase::new(truth.bases(0), &parts);
+    let assessment = assess(&case, &truth, ACCURATE, None, 0.0);
+    assert_eq!(kinds(&assessment), [ErrorKind::MissingBases, ErrorKind::ExtraBases, ErrorKind::Unsupported]);
+    assert!(assessment.repair().unwrap().assembly.bases(0) == truth.bases(0));
+}

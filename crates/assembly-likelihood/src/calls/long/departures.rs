@@ -70,6 +70,12 @@ pub(super) fn find(
     let mut found = Vec::new();
     for departure in all.iter().filter(|departure| tile.contains(&departure.at)) {
         let Departure { at, side, to, .. } = *departure;
+        // Reads that come straight back show a short error, which their consensus names.
+        let comes_back =
+            |to: Entry| to.side == side && to.at.abs_diff(at).max(to.delay.unsigned_abs()) <= 2 * JITTER;
+        if to.is_some_and(comes_back) {
+            continue;
+        }
         // Where a repeat joins the two sides, only reads from before it can tell what follows this flank.
         let repeat = to.map_or(0, |to| to.delay.min(0).unsigned_abs());
         let mut votes = Votes::default();

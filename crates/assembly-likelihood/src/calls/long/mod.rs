@@ -10,25 +10,30 @@ mod passages;
 mod small;
 
 use std::collections::HashMap;
+use std::f64::consts::LN_10;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::finding::Finding;
+use super::finding::{Finding, Sign};
+use super::holes::Hole;
 use super::odds::Votes;
 use super::{Scene, holes, merge};
-use crate::layout::widen;
+use crate::layout::{ReadShape, widen};
 use crate::long::block::Block;
 use crate::long::learn::learn;
 use crate::long::model::ErrorModel;
 use crate::long::row::Row;
 use crate::long::store::LongReads;
 use crate::long::{DEEPEST, samples};
-use crate::repair::patch::Remedy;
-use crate::{Call, Error};
+use crate::repair::patch::{Patch, Remedy};
+use crate::{Action, Call, Error, ErrorKind};
 
 /// The chance that a read leaves the assembly at a given place for no fault of the assembly.
 const EXIT_ARTEFACT: f64 = 0.01;
+
+/// A shorter contig may have no reads because they all fit better elsewhere.
+const SHORTEST_BARE: usize = 2000;
 
 /// A finding, and the change that would undo it.
 type Diagnosis = (Finding, Option<Remedy>);
@@ -71,6 +76,25 @@ fn gain(votes: Votes) -> f64 {
     (votes.support as f64 - votes.against as f64) * -EXIT_ARTEFACT.ln()
 }
 
+fn explain_holes(scene: &Scene<'_>, mut holes: Vec<Hole>) -> Vec<Diagnosis> {
+    // Reads thin out towards the end of a molecule, but they do not leave a whole contig bare.
+    let is_whole =
+        |hole: &Hole| hole.span == scene.segments.at(hole.span.start) && hole.span.len() >= SHORTEST_BARE;
+    if holes.iter().any(is_whole) {
+        holes.retain(|hole| !is_whole(hole));
+        let to_the_ends = Scene { shape: ReadShape { reach: 0, ..scene.shape }, ..*scene };
+        holes.extend(holes::find(&to_the_ends).into_iter().filter(is_whole));
+    }
+    let diagnose = |finding: Finding| {
+        let removal = Patch::new(Action::Replace, finding.span.clone());
+        let remedy = Remedy { patch: removal, gain: finding.confidence * LN_10 / 10.0 };
+        let remedy = (finding.kind == ErrorKind::Duplication).then_some(remedy);
+        // Reads that cross the place say more than their absence.
+        (Finding { sign: Sign::Hole, ..finding }, remedy)
+    };
+    holes::explain(scene, &holes).into_iter().map(diagnose).collect()
+}
+
 pub(crate) fn call_errors(
     scene: &Scene<'_>,
     reads: &LongReads,
@@ -91,7 +115,7 @@ pub(crate) fn call_errors(
     let found: Vec<Vec<Diagnosis>> =
         (0..scene.tiles.count()).into_par_iter().map(in_tile).collect::<Result<_, Error>>()?;
     let mut found: Vec<Diagnosis> = found.into_iter().flatten().collect();
-    found.extend(holes::explain(scene, &holes).into_iter().map(|finding| (finding, None)));
+    found.extend(explain_holes(scene, holes));
 
     let (mut findings, mut remedies) = (Vec::new(), HashMap::new());
     for (finding, remedy) in found {

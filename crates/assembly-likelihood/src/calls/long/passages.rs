@@ -125,15 +125,18 @@ fn vote(
     };
     let mut votes = Votes::default();
     (0..group.len() + exits.iter().filter(leaves).count() / 2).for_each(|_| votes.add(EXIT_ARTEFACT));
-    // A read speaks against added bases only if it passes all the places where they could lie, and
-    // against bases that are left out if it passes the one that fewest do.
-    let test = match group[0].surplus() > 0.0 && group[0].surplus() > span.len() as f64 / 2.0 {
-        true => span.clone(),
+    // A read speaks against a gap that can slide only if it passes all the places where it could lie, and
+    // against other bases that are left out if it passes the one that fewest do.
+    let hull =
+        group.iter().map(|one| one.span()).fold(span.clone(), |a, b| a.start.min(b.start)..a.end.max(b.end));
+    let surplus = group[group.len() / 2].surplus();
+    let test = match surplus > span.len() as f64 / 2.0
+        || span.len() as f64 > 1.2 * surplus.abs() + JITTER as f64 && surplus < -(JITTER as f64)
+    {
+        true => hull,
         false => {
-            let thinnest = (span.start..=span.end)
-                .min_by_key(|&at| long.scene.coverage.spanning.get(at))
-                .unwrap_or(span.start);
-            thinnest..thinnest
+            let thinnest = (span.start..=span.end).min_by_key(|&at| long.scene.coverage.spanning.get(at));
+            thinnest.map_or(hull, |at| at..at)
         }
     };
     votes.against = long.following(&widen(&test, JITTER / 2), span.start)?;
