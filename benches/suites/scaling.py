@@ -9,9 +9,9 @@ SEQSIM = binary("seqsim")
 CHECK = f"{binary('asmscore')} check -t {THREADS} genome.fa -r reads.fq -o result"
 # The bases, the contigs, the depth, and the flags of the reads and of the check.
 CASES = [
-    (2_000_000, 10, 20, "", ""),
-    (2_000_000, 10, 200, "", ""),
-    (20_000_000, 100, 20, "", ""),
+    (5_000_000, 10, 30, "", ""),
+    (5_000_000, 10, 300, "", ""),
+    (50_000_000, 100, 30, "", ""),
     (200_000_000, 1_000_000, 1, "--single", "--metagenome"),
 ]
 
