@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from .measure import THREADS, binary, shell, table
+from .measure import THREADS, binary, race, shell, table
 
 SEQSIM = binary("seqsim")
 CHECK = f"{binary('asmscore')} check -t {THREADS} genome.fa -r reads.fq -o result"
@@ -22,7 +22,7 @@ def rows(folder: Path) -> Iterator[list[object]]:
     for bases, contigs, depth, read_flags, flags in CASES:
         shell(f"{SEQSIM} genome --length {bases} --contigs {contigs} -o genome.fa", case)
         shell(f"{SEQSIM} reads genome.fa --depth {depth} {read_flags} -o reads.fq", case)
-        cost = shell(f"{CHECK} {flags}", case)
+        cost = race({"check": f"{CHECK} {flags}"}, case)["check"]
         shell("rm -r genome.fa reads.fq result", case)
         size = [bases // 10**6, f"{contigs:,}", depth, flags and f"`{flags}`"]
         yield [*size, f"{cost.seconds:.1f}", f"{cost.megabytes:.0f}"]

@@ -8,7 +8,7 @@ use seqcore::{
 
 use crate::ale::choose::{Chooser, ReadScores};
 use crate::ale::library::Library;
-use crate::ale::matches::{Agreement, Matcher, QualityTable};
+use crate::ale::matches::{Agreement, Matcher, QualityTable, touch};
 use crate::ale::totals::Totals;
 use crate::gatherer::{Gatherer, Tallies};
 use crate::long::profile::Profile;
@@ -210,6 +210,7 @@ impl<'a> Evidence<'a> {
 
     fn gather_batch(&self, library: usize, batch: &ReadBatch, mappings: &Mappings) -> Result<(), Error> {
         let mut gatherer = self.gatherer();
+        touch(self.assembly, (0..batch.len()).filter_map(|read| mappings.of_read(read).first()));
         for fragment in batch.fragments() {
             if fragment.second.is_none() && self.is_long(library) {
                 let parts = mappings

@@ -67,6 +67,18 @@ pub(crate) fn check_fit(assembly: &Reference, read: Read<'_>, alignment: &Alignm
     if fits { Ok(()) } else { Err(Error::Misfit(String::from_utf8_lossy(read.name).into_owned())) }
 }
 
+/// Unsorted reads miss the cache one after another. With their places touched in one loop, the misses overlap.
+pub(crate) fn touch<'a>(assembly: &Reference, places: impl Iterator<Item = &'a Alignment>) {
+    let bases = assembly.all_bases();
+    let starts = places
+        .filter(|place| place.contig < assembly.contig_count())
+        .map(|place| assembly.span(place.contig).start.saturating_add(place.start));
+    let lines = starts.flat_map(|start| {
+        [0, 64, 128, 150].map(|step| bases.get(start.saturating_add(step)).copied().unwrap_or(0))
+    });
+    std::hint::black_box(lines.fold(0, |sum, base| sum ^ base));
+}
+
 /// Scores reads at their places. It keeps buffers, so each thread has its own.
 pub(crate) struct Matcher<'a> {
     assembly: &'a Reference,

@@ -4,7 +4,6 @@
 //! A secondary record needs its primary's bases, so the few names that have one are fetched whole in a
 //! second reading. The result is that of [`WholeReads`] to the last bit.
 
-use std::hint::black_box;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -14,6 +13,7 @@ use super::ScoreOptions;
 use super::census::Census;
 use super::realign::Realigner;
 use super::whole_reads::WholeReads;
+use crate::ale::matches::touch;
 use crate::fixed::Fixed;
 use crate::gatherer::Gatherer;
 use crate::store::buckets::{Buckets, records};
@@ -98,11 +98,7 @@ fn digest_batch(
     with_secondaries: &Marks,
 ) -> Result<Census, Error> {
     let mut batch: Vec<Record<'_>> = batch.collect();
-    // Unsorted reads miss the cache one after another. Touched in one loop, their misses overlap.
-    let places = batch.iter().filter_map(|record| record.alignment.as_ref());
-    let lines = places
-        .flat_map(|place| evidence.assembly.bases(place.contig)[place.start..].iter().step_by(64).take(4));
-    black_box(lines.fold(0, |sum, &base| sum ^ base));
+    touch(evidence.assembly, batch.iter().filter_map(|record| record.alignment.as_ref()));
 
     let mut realigner = options.realignment.map(|costs| Realigner::new(evidence.assembly, costs));
     let (mut census, mut gatherer, mut hand) = (Census::default(), evidence.gatherer(), digests.hand());
