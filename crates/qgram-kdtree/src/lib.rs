@@ -20,7 +20,6 @@ mod error;
 mod extend;
 mod index;
 mod mapper;
-mod memory;
 mod neighbours;
 mod options;
 mod pair;

@@ -5,10 +5,10 @@
 //! pigeonhole filter of Baeza-Yates and Perleberg (1996).
 
 use fearless_simd::{Simd, dispatch};
+use seqcore::memory::prefetch;
 
 use crate::Mode;
 use crate::index::{FLANK, Index, Lookups, STRIDE, SeedTable, Slots};
-use crate::memory::prefetch;
 use crate::placement::{Locus, Placement, matched_runs};
 use crate::planes::{Block, low_bits};
 use crate::query::Query;

@@ -4,7 +4,8 @@
 //! A lane is one locus and a bit one diagonal, so a base of the read takes about twenty operations for
 //! a whole vector of loci. The loops are plain, for the compiler to vectorise.
 
-use crate::memory::prefetch;
+use seqcore::memory::prefetch;
+
 use crate::planes::Block;
 
 /// The loci of one pass: two vectors of the widest kind, so that one hides the other's latency.

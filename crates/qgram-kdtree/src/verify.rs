@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use fearless_simd::dispatch;
+use seqcore::memory::prefetch;
 
 use crate::index::Genome;
-use crate::memory::prefetch;
 use crate::placement::{Locus, Placement, Standing};
 use crate::planes::{Block, low_bits};
 use crate::query::Query;

@@ -16,3 +16,8 @@ pub fn for_each_line(
     }
     Ok(())
 }
+
+/// Opens a file, a pipe or `-`, and removes any compression. UTF-16 becomes UTF-8.
+pub fn open_decompressed(path: impl AsRef<Path>) -> Result<Box<dyn std::io::BufRead + Send>, Error> {
+    Ok(Box::new(Input::open(path.as_ref())?.decompressed()?.into_utf8()?.bytes))
+}

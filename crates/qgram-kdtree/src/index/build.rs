@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
+use seqcore::memory::{large_array, prefetch};
 
 use super::lookup::SPARE_ENTRIES;
 use super::table::Entry;
 use super::word::FLANK_BITS;
 use super::{Genome, STRIDE, SeedTable, WordShape};
-use crate::memory::{large_array, prefetch};
 use crate::planes::{Block, low_bits};
 
 /// The leading bits of a key that choose its partition. At most 32 are left, to sort beside a position.

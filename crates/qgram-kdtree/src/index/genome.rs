@@ -3,12 +3,12 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
+use seqcore::memory::large_array;
 use seqcore::{Reference, dna, mix};
 
 use super::letters::{Run, ambiguous_runs};
 use super::{SectionReader, SectionWriter};
 use crate::Error;
-use crate::memory::large_array;
 use crate::planes::Block;
 
 /// Ambiguous bases before and after the contigs, so that any read and its band can hang over either end.

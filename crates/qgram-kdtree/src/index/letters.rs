@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use seqcore::Contigs;
+use seqcore::memory::prefetch;
 
 use super::Index;
-use crate::memory::prefetch;
 use crate::planes::{Block, unpack};
 
 /// The start, end and letter of a run of one IUPAC code.

@@ -3,10 +3,10 @@
 use std::hint::select_unpredictable;
 
 use fearless_simd::{prelude::*, u16x32};
+use seqcore::memory::prefetch;
 
 use super::table::{SeedTable, Slots};
 use super::word::{FLANK_BITS, Key};
-use crate::memory::prefetch;
 use crate::planes::low_bits;
 
 /// The entries whose tags one vector holds, in every third lane.

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
+use seqcore::memory::ask_for_huge_pages;
 
 use crate::Error;
-use crate::memory::untouched_array;
 
 const CUT_SHORT: &str = "it is cut short";
 /// One task fills about this much, so that two threads seldom wait for the same huge page.
@@ -138,4 +138,11 @@ fn read_at(file: &File, bytes: &mut [u8], at: u64) -> io::Result<()> {
 #[cfg(not(unix))]
 fn read_at(_: &File, _: &mut [u8], _: u64) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
+}
+
+/// Zeros on huge pages that are not yet touched, so that the threads that fill them share the page faults.
+fn untouched_array<T: bytemuck::Pod>(len: usize) -> Option<Vec<T>> {
+    let mut items = bytemuck::try_zeroed_vec(len).ok()?;
+    ask_for_huge_pages(&mut items);
+    Some(items)
 }

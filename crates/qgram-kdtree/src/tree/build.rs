@@ -1,13 +1,13 @@
 //! Builds a tree in parallel. The result does not depend on the number of threads.
 
 use rayon::prelude::*;
+use seqcore::memory::{large_array, prefetch};
 
 use super::TreeOptions;
 use super::kdtree::{KdTree, LANES, Node, Row, Shape};
 use super::layout::position;
 use super::profile::{DIRECTIONS, Point, Profile, packed_len};
 use crate::index::Genome;
-use crate::memory::{large_array, prefetch};
 use crate::planes::{Block, low_bits, unpack};
 
 /// The windows from which the spread of a node's points is estimated.

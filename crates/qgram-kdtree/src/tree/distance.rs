@@ -1,10 +1,10 @@
 //! The two L1 kernels: from a query to 64 windows, and from its point to two boxes.
 
 use fearless_simd::{prelude::*, u8x16, u8x64};
+use seqcore::memory::prefetch;
 
 use super::kdtree::{Node, Row};
 use super::profile::{Point, Profile};
-use crate::memory::prefetch;
 
 /// A query's counts, each repeated in every lane of a word, so that loading it fills a vector.
 #[derive(Clone, Debug)]

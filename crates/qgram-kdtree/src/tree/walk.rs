@@ -1,13 +1,13 @@
 //! Best-first search (Arya and Mount, 1993), for several queries at once and in as many steps as wanted.
 
 use fearless_simd::{Level, dispatch, prelude::*};
+use seqcore::memory::prefetch;
 
 use super::distance::{Counts, to_boxes, to_windows};
 use super::kdtree::{KdTree, LANES};
 use super::layout::position;
 use super::profile::{Point, Profile, STRETCH};
 use super::queue::{BucketQueue, Visit};
-use crate::memory::prefetch;
 use crate::planes::low_bits;
 
 /// The buckets that are chosen before any is scanned, so that each can be fetched ahead.

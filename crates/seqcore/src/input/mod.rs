@@ -55,10 +55,15 @@ impl Input {
         Ok(Self { bytes, ..self })
     }
 
+    pub(crate) fn into_utf8(self) -> Result<Self, Error> {
+        let bytes = utf16::to_utf8(self.bytes).map_err(|error| failure(&self.name, error))?;
+        Ok(Self { bytes, ..self })
+    }
+
     /// Reads decompressed content as lines of UTF-8.
     pub(crate) fn into_lines(self) -> Result<Lines, Error> {
-        let bytes = utf16::to_utf8(self.bytes).map_err(|error| failure(&self.name, error))?;
-        Lines::new(self.name, bytes)
+        let text = self.into_utf8()?;
+        Lines::new(text.name, text.bytes)
     }
 }
 

@@ -1,11 +1,9 @@
-//! Hints to the memory system. Mapping is a stream of random reads from arrays far larger than any cache.
-
-use bytemuck::Pod;
+//! Hints to the memory system. Seeding is a stream of random reads from arrays far larger than any cache.
 
 /// Starts to load `items[at]` into the cache. An index out of range is harmless.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn prefetch<T>(items: &[T], at: usize) {
+pub fn prefetch<T>(items: &[T], at: usize) {
     let address = items.as_ptr().wrapping_add(at);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has SSE, and a prefetch neither faults nor changes memory, whatever the address.
@@ -17,23 +15,17 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
 }
 
 /// `len` copies of `zero`, on huge pages.
-pub(crate) fn large_array<T: Clone>(zero: T, len: usize) -> Vec<T> {
+pub fn large_array<T: Clone>(zero: T, len: usize) -> Vec<T> {
     let mut items = Vec::with_capacity(len);
     ask_for_huge_pages(&mut items);
     items.resize(len, zero);
     items
 }
 
-/// Zeros on huge pages that are not yet touched, so that the threads that fill them share the page faults.
-pub(crate) fn untouched_array<T: Pod>(len: usize) -> Option<Vec<T>> {
-    let mut items = bytemuck::try_zeroed_vec(len).ok()?;
-    ask_for_huge_pages(&mut items);
-    Some(items)
-}
-
-/// Where the system grants them, a cache miss no longer brings a page-table walk with it.
+/// Asks for huge pages for a vector's untouched memory. Where the system grants them,
+/// a cache miss no longer brings a page-table walk with it.
 #[allow(unsafe_code)]
-fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
+pub fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;

@@ -1,0 +1,32 @@
+//! Align genomes, with the command line and the results of lastz.
+
+mod args;
+mod outputs;
+mod plot;
+mod run;
+mod shorthands;
+mod values;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Context;
+
+fn main() -> ExitCode {
+    frontend::run("seedalign", || {
+        let words = std::env::args_os()
+            .skip(1)
+            .map(|word| word.into_string().map_err(|_| frontend::usage_error("an argument is not UTF-8")));
+        let words: Vec<String> = words.collect::<Result<_, _>>()?;
+        let has = |flags: &[&str]| words.iter().any(|word| flags.contains(&word.as_str()));
+        if has(&["--version", "-v", "-V"]) {
+            return Ok(writeln!(io::stdout(), "seedalign {}", env!("CARGO_PKG_VERSION"))?);
+        }
+        if has(&["--help", "-h", "--help=files", "--help=formats", "--help=shortcuts", "--help=yasra"]) {
+            return Ok(io::stdout().write_all(include_bytes!("help.txt"))?);
+        }
+        let job = args::Job::parse(&words)?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(job.threads).build();
+        pool.context("cannot start the threads; ask for fewer with --threads")?.install(|| run::run(&job))
+    })
+}

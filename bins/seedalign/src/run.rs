@@ -1,0 +1,72 @@
+//! Reads the sequences, aligns them and hands on the results.
+
+use std::io::{self, IsTerminal, Write};
+
+use anyhow::Result;
+use rayon::prelude::*;
+use seed_align::{Aligner, Anchors, Sequence, SequenceReader};
+
+use crate::args::Job;
+use crate::outputs::Outputs;
+
+/// Short queries are aligned side by side, up to so many bases or records at a time.
+const BATCH_BASES: usize = 1 << 20;
+const BATCH_RECORDS: usize = 4096;
+/// A genome of this size that has no lower case has most likely lost its masking.
+const REPEAT_RICH: usize = 20_000_000;
+
+pub(crate) fn run(job: &Job) -> Result<()> {
+    if job.shows_settings {
+        return Ok(writeln!(io::stdout(), "{:#?}", job.options)?);
+    }
+    let iupac = job.options.scores.ambiguity.is_some_and(|ambiguity| ambiguity.iupac);
+    let anchors = job.segments.as_ref().map(Anchors::open).transpose()?;
+    let mut outputs = Outputs::create(job)?;
+    let target = SequenceReader::open(&job.target, iupac)?.only()?;
+    if io::stderr().is_terminal()
+        && target.letters().len() >= REPEAT_RICH
+        && !target.letters().iter().any(u8::is_ascii_lowercase)
+    {
+        writeln!(
+            io::stderr(),
+            "seedalign: note: the target has no lower case, so its repeats are not masked; this may take hours"
+        )?;
+    }
+    let queries: Box<dyn Iterator<Item = Result<Sequence, seed_align::Error>>> = match job.options.is_self {
+        true => Box::new(std::iter::once(Ok(target.clone()))),
+        false => Box::new(SequenceReader::open(&job.query, iupac)?),
+    };
+    let mut aligner = Aligner::new(target, &job.options)?;
+    outputs.begin(&aligner)?;
+
+    let mut queries = queries.enumerate().peekable();
+    while queries.peek().is_some() {
+        let (mut batch, mut bases) = (Vec::new(), 0);
+        while let Some((number, query)) =
+            queries.next_if(|_| bases < BATCH_BASES && batch.len() < BATCH_RECORDS)
+        {
+            let query = query?;
+            if job.progress.is_some_and(|every| number % every == 0) {
+                writeln!(io::stderr(), "processing query {}: {}", number + 1, query.locate(0).0)?;
+            }
+            bases += query.letters().len();
+            batch.push((number, query));
+        }
+        if job.options.masking > 0 || job.census.is_some() {
+            for (number, query) in batch {
+                aligner.align_and_mask(query, |aligner, found, masked| {
+                    outputs.add(aligner, number, found, masked)
+                })?;
+            }
+            continue;
+        }
+        let align = |(number, query)| match &anchors {
+            Some(anchors) => aligner.align_anchors(query, anchors).map(|strands| (number, strands)),
+            None => Ok((number, aligner.align(query))),
+        };
+        for (number, strands) in batch.into_par_iter().map(align).collect::<Result<Vec<_>, _>>()? {
+            strands.iter().try_for_each(|found| outputs.add(&aligner, number, found, 0))?;
+        }
+    }
+    outputs.finish(&aligner)
+}
