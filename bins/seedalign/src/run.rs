@@ -36,7 +36,8 @@ pub(crate) fn run(job: &Job) -> Result<()> {
         true => Box::new(std::iter::once(Ok(target.clone()))),
         false => Box::new(SequenceReader::open(&job.query, iupac)?),
     };
-    let mut aligner = Aligner::new(target, &job.options)?;
+    let mut aligner =
+        if anchors.is_some() { Aligner::without_seeds } else { Aligner::new }(target, &job.options)?;
     outputs.begin(&aligner)?;
 
     let mut queries = queries.enumerate().peekable();

@@ -1,7 +1,5 @@
 //! Runs the stages.
 
-use std::sync::OnceLock;
-
 use rayon::prelude::*;
 
 use crate::alignment::Hsp;
@@ -11,6 +9,7 @@ use crate::scores::{self, Table};
 use crate::search::Search;
 use crate::seed::Packer;
 use crate::table::SeedTable;
+use crate::trial::Codes;
 use crate::{
     Alignment, Anchors, Error, Extension, Limit, Options, Segment, Sequence, Strands, interpolate, masking,
 };
@@ -34,8 +33,8 @@ pub struct Aligner {
     pub(crate) target: Sequence,
     pub(crate) options: Options,
     scores: Table,
-    /// Made when first needed, as anchors from a file need none.
-    table: OnceLock<SeedTable>,
+    table: SeedTable,
+    codes: Codes,
     pub(crate) census: Vec<u32>,
 }
 
@@ -43,8 +42,17 @@ pub struct Aligner {
 pub(crate) const LONGEST: usize = u32::MAX as usize - 1024;
 
 impl Aligner {
-    /// Checks the options.
+    /// Checks the options, and makes the table of seeds.
     pub fn new(target: Sequence, options: &Options) -> Result<Self, Error> {
+        Self::with_seeds_of(target.letters.len(), target, options)
+    }
+
+    /// An aligner with an empty table, which is enough for [`align_anchors`](Self::align_anchors).
+    pub fn without_seeds(target: Sequence, options: &Options) -> Result<Self, Error> {
+        Self::with_seeds_of(0, target, options)
+    }
+
+    fn with_seeds_of(len: usize, target: Sequence, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         if target.letters.len() > LONGEST {
             return Err(Error::invalid(
@@ -55,17 +63,16 @@ impl Aligner {
         if options.is_self && target.is_multiple() {
             return Err(Error::Option("a self-alignment needs a target of one sequence".into()));
         }
-        // Every hit reads the target at a random place.
-        let mut letters = Vec::with_capacity(target.letters.len());
-        seqcore::memory::ask_for_huge_pages(&mut letters);
-        letters.extend_from_slice(&target.letters);
-        Ok(Self {
-            target: Sequence { letters, ..target },
-            options: options.clone(),
-            scores: Table::new(&options.scores),
-            table: OnceLock::new(),
-            census: Vec::new(),
-        })
+
+        let (scores, letters) = (Table::new(&options.scores), &target.letters[..len]);
+        let table = SeedTable::new(
+            letters,
+            Packer::new(&options.seed, options.transitions),
+            options.step,
+            options.max_word_count,
+        );
+        let codes = Codes::new(letters, &scores.ungapped, true);
+        Ok(Self { target, options: options.clone(), scores, table, codes, census: Vec::new() })
     }
 
     /// The target, with what has been masked.
@@ -155,6 +162,7 @@ impl Aligner {
             paste(&mut self.target.letters, before);
             let reported = report(self, &found, masked);
             paste(&mut self.target.letters, after);
+            spans.into_iter().for_each(|span| self.codes.update(span.start, &self.target.letters[span]));
             reported?;
         }
         Ok(())
@@ -204,6 +212,7 @@ impl Aligner {
                 scores: &self.scores,
                 table: &table,
                 sequences,
+                codes: [&self.codes(&target, true), &self.codes(&query, false)],
                 is_masked: false,
                 mirrored: None,
             }
@@ -258,20 +267,18 @@ impl Aligner {
         hsps
     }
 
+    fn codes(&self, sequence: &Sequence, is_target: bool) -> Codes {
+        Codes::new(&sequence.letters, &self.scores.ungapped, is_target)
+    }
+
     fn search(&self, query: &Sequence, most: usize) -> Vec<Hsp> {
         let options = &self.options;
-        let build = || {
-            SeedTable::new(
-                &self.target.letters,
-                Packer::new(&options.seed, options.transitions),
-                options.step,
-                options.max_word_count,
-            )
-        };
+
         let search = Search {
             options,
             scores: &self.scores,
-            table: self.table.get_or_init(build),
+            table: &self.table,
+            codes: [&self.codes, &self.codes(query, false)],
             sequences: [&self.target.letters, &query.letters[..query.letters.len().min(LONGEST)]],
             is_masked: options.masking > 0 && !self.census.is_empty(),
             mirrored: options.is_self.then_some(query.is_reversed != self.target.is_reversed),

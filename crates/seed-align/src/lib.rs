@@ -23,6 +23,7 @@ mod filter;
 mod format;
 mod gapped;
 mod hits;
+mod huge;
 mod input;
 mod interpolate;
 mod masking;

@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -15,7 +16,7 @@ use crate::hits::{self, Hit};
 use crate::scores::{self, Table};
 use crate::sequence::{code, is_match};
 use crate::table::SeedTable;
-use crate::trial::{PROMISING, Trial};
+use crate::trial::{Codes, PROMISING, Trial};
 use crate::ungapped::{self, Extended};
 use crate::{Extension, Options};
 
@@ -28,6 +29,7 @@ pub(crate) struct Search<'a> {
     pub(crate) scores: &'a Table,
     pub(crate) table: &'a SeedTable,
     pub(crate) sequences: [&'a [u8]; 2],
+    pub(crate) codes: [&'a Codes; 2],
     pub(crate) is_masked: bool,
     /// In a search of a sequence against itself, whether the query is the other strand.
     pub(crate) mirrored: Option<bool>,
@@ -35,8 +37,10 @@ pub(crate) struct Search<'a> {
 
 /// What the ordered pass remembers.
 struct Progress {
-    /// For each hash of a diagonal, how far along the query it has been looked at, and on which diagonal.
-    reached: Vec<(u32, u32)>,
+    /// For each hash of a diagonal, how far along the query it has been looked at.
+    reached: Vec<u32>,
+    /// And on which diagonal, if seeds are to be recovered.
+    owners: Vec<u32>,
     /// The ends of recent hits by diagonal, for twins.
     recent: HashMap<i64, Vec<u32>>,
     threshold: i64,
@@ -56,7 +60,8 @@ impl Search<'_> {
         let diagonals =
             DIAGONALS.min((self.sequences[0].len() + self.sequences[1].len()).next_power_of_two());
         let mut progress = Progress {
-            reached: vec![(0, 0); diagonals],
+            reached: vec![0; diagonals],
+            owners: vec![0; if self.options.recover_seeds { diagonals } else { 0 }],
             recent: HashMap::new(),
             threshold,
             found: Vec::new(),
@@ -65,7 +70,7 @@ impl Search<'_> {
         let (mut next, end, mut chunk) =
             (self.table.packer.len, self.sequences[1].len() + 1, LONGEST_CHUNK / 8);
         while next < end && progress.found.len() <= most {
-            let starts = (next..end).step_by(chunk).take(8 * rayon::current_num_threads());
+            let starts = (next..end).step_by(chunk).take(4 * rayon::current_num_threads());
             let chunks: Vec<Range<usize>> = starts.map(|start| start..end.min(start + chunk)).collect();
             let tried: Vec<_> = chunks
                 .par_iter()
@@ -75,7 +80,7 @@ impl Search<'_> {
             let busiest = tried.iter().map(|(hits, ..)| hits.len()).max().unwrap_or(0);
             chunk = (chunk * MOST_HITS / 4 / busiest.max(1)).clamp(1, LONGEST_CHUNK);
             for (ends, (hits, reaches, resume)) in chunks.iter().zip(tried) {
-                hits.into_iter().zip(reaches).for_each(|(hit, reach)| self.take(hit, reach, &mut progress));
+                self.take_all(&hits, &reaches, &mut progress);
                 next = resume;
                 if resume < ends.end {
                     break;
@@ -100,14 +105,14 @@ impl Search<'_> {
 
     /// The hits of a stretch, how far to the right each looked in failing, and where to go on.
     fn try_hits(&self, ends: Range<usize>, threshold: i64) -> (Vec<Hit>, Vec<u8>, usize) {
-        let mut hits = Vec::new();
-        let resume = hits::scan(self.table, self.sequences, ends, self.is_masked, MOST_HITS, &mut hits);
+        let (mut hits, resume) = hits::scan(self.table, self.sequences, ends, self.is_masked, MOST_HITS);
         if self.mirrored.is_some() || self.options.hit_filter.is_some() {
             hits.retain(|&hit| self.admits(self.segment(hit)));
         }
         let trial = Trial {
             table: &self.scores.ungapped,
             sequences: self.sequences,
+            codes: self.codes,
             x_drop: self.scores.drop(self.options.x_drop),
             threshold,
         };
@@ -130,7 +135,22 @@ impl Search<'_> {
         self.mirrored.is_none_or(is_first_image) && self.options.hit_filter.is_none_or(passes)
     }
 
-    #[inline]
+    fn take_all(&self, hits: &[Hit], reaches: &[u8], progress: &mut Progress) {
+        let (is_plain, len) =
+            (self.options.twins.is_none() && !self.options.recover_seeds, self.table.packer.len as u32);
+        for (&hit, &reach) in hits.iter().zip(reaches) {
+            if !is_plain || reach == PROMISING {
+                self.take(hit, reach, progress);
+                continue;
+            }
+            let slot = hit.target.wrapping_sub(hit.query) as usize & (progress.reached.len() - 1);
+            let reached = &mut progress.reached[slot];
+            *reached =
+                select_unpredictable(*reached > hit.query - len, *reached, hit.query + u32::from(reach));
+        }
+    }
+
+    #[inline(never)]
     fn take(&self, hit: Hit, reach: u8, progress: &mut Progress) {
         let (options, start) = (self.options, hit.query - self.table.packer.len as u32);
         if options.twins.is_some() && !self.has_twin(hit, progress) {
@@ -138,10 +158,8 @@ impl Search<'_> {
         }
         let diagonal = hit.target.wrapping_sub(hit.query);
         let slot = diagonal as usize & (progress.reached.len() - 1);
-        let (mut reached, owner) = progress.reached[slot];
-        if options.recover_seeds && owner != diagonal {
-            reached = 0;
-        }
+        let is_foreign = progress.owners.get(slot).is_some_and(|&owner| owner != diagonal);
+        let reached = if is_foreign { 0 } else { progress.reached[slot] };
         if reached > start && (options.extension != Extension::None || options.gapped) {
             return;
         }
@@ -153,7 +171,8 @@ impl Search<'_> {
             }
             _ => hit.query + u32::from(reach),
         };
-        progress.reached[slot] = (reach, diagonal);
+        progress.reached[slot] = reach;
+        progress.owners.get_mut(slot).into_iter().for_each(|owner| *owner = diagonal);
     }
 
     fn has_twin(&self, hit: Hit, progress: &mut Progress) -> bool {

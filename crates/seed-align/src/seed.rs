@@ -90,21 +90,41 @@ impl Packer {
         self.moves.iter().fold(0, |key, &(turn, mask)| key | word.rotate_right(turn) & mask)
     }
 
-    /// The end and the key of each word that is all ACGT in upper case.
-    #[inline]
-    pub(crate) fn words<'a>(&'a self, letters: &'a [u8]) -> impl Iterator<Item = (usize, u64)> + 'a {
-        let (mut word, mut valid) = (0u64, 0);
-        letters.iter().zip(1..).filter_map(move |(&letter, end)| {
-            let code = u64::from(SEED_CODES[usize::from(letter)]);
-            valid = if code < 4 { valid + 1 } else { 0 };
-            word = word << 1 & !(1 << 32) | code >> 1 & 1 | (code & 1) << 32;
-            (valid >= self.len).then(|| (end, self.pack(word)))
-        })
+    /// Shows the end and the key of each word that is all ACGT in upper case.
+    #[inline(always)]
+    pub(crate) fn for_each_word(&self, letters: &[u8], mut visit: impl FnMut(usize, u64)) {
+        const BLOCK: usize = 256;
+        let (mut word, mut valid, mut words, mut ends) = (0, 0, [0; BLOCK], [0; BLOCK]);
+        for (index, block) in letters.chunks(BLOCK).enumerate() {
+            let mut count = 0;
+            for (&letter, end) in block.iter().zip(index * BLOCK + 1..) {
+                let code = SEED_CODES[usize::from(letter)];
+                (word, valid) = (append(word, code), if code < 4 { valid + 1 } else { 0 });
+                (words[count % BLOCK], ends[count % BLOCK]) = (word, end);
+                count += usize::from(valid >= self.len);
+            }
+            // One move for many words makes a vector loop.
+            let mut keys = [0; BLOCK];
+            for &(turn, mask) in &self.moves {
+                keys.iter_mut()
+                    .zip(&words[..count])
+                    .for_each(|(key, word)| *key |= word.rotate_right(turn) & mask);
+            }
+            for (&end, &key) in ends.iter().zip(&keys[..count]) {
+                visit(end, key);
+            }
+        }
     }
 
     pub(crate) fn key_before(&self, letters: &[u8], end: usize) -> Option<u64> {
-        self.words(&letters[end - self.len..end]).next().map(|(_, key)| key)
+        let mut codes = letters[end - self.len..end].iter().map(|&letter| SEED_CODES[usize::from(letter)]);
+        codes.try_fold(0, |word, code| (code < 4).then(|| append(word, code))).map(|word| self.pack(word))
     }
+}
+
+#[inline(always)]
+fn append(word: u64, code: u8) -> u64 {
+    word << 1 & !(1 << 32) | u64::from(code >> 1 & 1) | u64::from(code & 1) << 32
 }
 
 /// Few moves that take some bits to the places from `first` up, in any order: each takes as many as it can

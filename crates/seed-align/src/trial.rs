@@ -1,23 +1,77 @@
 //! Tries a hit on its own, to learn cheaply that it leads nowhere.
 
+use rayon::prelude::*;
+
 use crate::hits::Hit;
-use crate::scores::ScoreRow;
+use crate::huge::HugeArray;
+use crate::scores::{ScoreRow, slot};
+use crate::sequence::SEED_CODES;
 use crate::ungapped;
 
 /// A trial goes no further each way, or the hits of one long HSP would each walk all of it.
-const REACH: usize = 128;
+pub(crate) const REACH: usize = 128;
 /// Marks a hit that its trial did not rule out.
 pub(crate) const PROMISING: u8 = u8::MAX;
+
+/// In a code, marks a letter that scores as X does against anything.
+const BAD: u8 = 0x80;
+/// Marks any other letter that is no base, and what lies beyond the ends.
+pub(crate) const ODD: u8 = 0x40;
+
+/// A sequence as the vector trial reads it, with [`REACH`] codes before and after it. The code of a pair is
+/// the bits of both sides together.
+pub(crate) struct Codes {
+    pub(crate) bytes: HugeArray<u8>,
+    by_letter: [u8; 256],
+}
+
+impl Codes {
+    pub(crate) fn new(letters: &[u8], table: &[ScoreRow; 128], is_target: bool) -> Self {
+        let score = |ours: u8, theirs: u8| {
+            if is_target { table[slot(ours)][slot(theirs)] } else { table[slot(theirs)][slot(ours)] }
+        };
+        let by_letter = std::array::from_fn(|letter| match SEED_CODES[letter] {
+            code @ 0..4 => {
+                if is_target {
+                    4 * code
+                } else {
+                    code
+                }
+            }
+            _ if b"ACGTXx".iter().all(|&other| score(letter as u8, other) == score(b'X', b'X')) => BAD,
+            _ => ODD,
+        });
+        let mut codes = Self { bytes: HugeArray::new(0, letters.len() + 2 * REACH), by_letter };
+        codes.bytes[..REACH].fill(ODD);
+        codes.bytes[REACH + letters.len()..].fill(ODD);
+        codes.update(0, letters);
+        codes
+    }
+
+    /// Notes the letters from a position on.
+    pub(crate) fn update(&mut self, start: usize, letters: &[u8]) {
+        const PIECE: usize = 1 << 18;
+        let pieces = self.bytes[REACH + start..].par_chunks_mut(PIECE).zip(letters.par_chunks(PIECE));
+        pieces.for_each(|(codes, letters)| {
+            codes
+                .iter_mut()
+                .zip(letters)
+                .for_each(|(code, &letter)| *code = self.by_letter[usize::from(letter)])
+        });
+    }
+}
 
 pub(crate) struct Trial<'a> {
     pub(crate) table: &'a [ScoreRow; 128],
     pub(crate) sequences: [&'a [u8]; 2],
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+    pub(crate) codes: [&'a Codes; 2],
     pub(crate) x_drop: i32,
     pub(crate) threshold: i64,
 }
 
 impl Trial<'_> {
-    /// For each hit that fails, how far to the right it looked.
+    /// For each hit that fails, how far to the right it looked. Some that would fail may pass as promising.
     pub(crate) fn reaches(&self, hits: &[Hit]) -> Vec<u8> {
         #[cfg(target_arch = "x86_64")]
         if let Some(reaches) = crate::trial_avx2::reaches(self, hits) {
@@ -47,16 +101,23 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn the_vector_trial_equals_the_scalar_one(
-            letters in proptest::collection::vec(prop_oneof![60 => proptest::sample::select(&b"ACGT"[..]), 1 => proptest::sample::select(&b"acNRX\0"[..])], 600),
-            (x_drop, threshold, is_uniform) in (0..1500i32, 0..900i64, any::<bool>()),
+        fn the_vector_trial_rules_out_most_of_what_the_scalar_one_does_and_no_more(
+            letters in proptest::collection::vec(prop_oneof![
+                600 => proptest::sample::select(&b"ACGT"[..]),
+                6 => proptest::sample::select(&b"acNX"[..]),
+                1 => proptest::sample::select(&b"R\0"[..]),
+            ], 900),
+            (x_drop, threshold, is_uniform) in (0..1500i32, 0..3000i64, any::<bool>()),
         ) {
             let mut scores = if is_uniform { Scores::uniform(300.0, 390.0) } else { Scores::default() };
             scores.ambiguity = Some(Ambiguity { iupac: true, reward: 50.0, penalty: 10.0 });
-            let table = Table::new(&scores);
-            let trial = Trial { table: &table.ungapped, sequences: [&letters[..350], &letters[300..]], x_drop, threshold };
-            let hits: Vec<Hit> = (1..=350).map(|target| Hit { target, query: 1 + target * 7 % 300 }).collect();
-            prop_assert_eq!(trial.reaches(&hits), hits.iter().map(|&hit| trial.reach(hit)).collect::<Vec<_>>());
+            let (table, sequences) = (&*Table::new(&scores).ungapped, [&letters[..650], &letters[400..]]);
+            let codes = [&Codes::new(sequences[0], table, true), &Codes::new(sequences[1], table, false)];
+            let trial = Trial { table, sequences, codes, x_drop, threshold };
+            let hits: Vec<Hit> = (1..=650).map(|target| Hit { target, query: 1 + target * 7 % 500 }).collect();
+            let differing: Vec<u8> = hits.iter().zip(trial.reaches(&hits)).filter(|&(&hit, reach)| reach != trial.reach(hit)).map(|pair| pair.1).collect();
+            prop_assert!(differing.iter().all(|&reach| reach == PROMISING));
+            prop_assert!(is_uniform || threshold < 1000 || differing.len() < 20);
         }
     }
 }

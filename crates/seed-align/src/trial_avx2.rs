@@ -1,29 +1,32 @@
-//! A trial with no branch on the bases: 64 pairs to the left in the low half of each vector, and 64 to the right in
-//! the high half. Running sums and their running maxima show where each side has dropped too far.
+//! The trial of 32 hits at once, one in each lane, with no branch on the bases.
+//!
+//! Sixteen pairs of each hit are loaded and transposed, so that a vector holds the same step of all hits. The best
+//! score of a side is taken over all its steps, even those after the drop, so it is an upper bound. That is enough
+//! to rule a hit out. Only on the right does it matter where the drop was.
 
 #![allow(unsafe_code, reason = "vector loads and stores, and a call that needs AVX2")]
 
 use std::arch::x86_64::*;
 
+use seqcore::memory::prefetch;
+
 use crate::hits::Hit;
 use crate::scores::slot;
-use crate::sequence::SEED_CODES;
-use crate::trial::{PROMISING, Trial};
+use crate::trial::{ODD, PROMISING, REACH, Trial};
 
-const SPAN: usize = 64;
-/// Beyond these, sums over the span could overflow 16 bits.
-const LARGEST_SCORE: i32 = 500;
-const LARGEST_DROP: i32 = 8000;
-/// The target is fetched so many hits ahead.
-const AHEAD: usize = 12;
+const LANES: usize = 32;
+const STEPS: usize = 16;
+/// Sums saturate at 16 bits. With scores, drops and thresholds under this, none does so before it has settled its hit.
+const LARGEST: i32 = 15_000;
 
 /// `None` if the CPU or the scores do not allow it.
 pub(crate) fn reaches(trial: &Trial<'_>, hits: &[Hit]) -> Option<Vec<u8>> {
     let scores: [i32; 16] =
         std::array::from_fn(|pair| trial.table[slot(b"ACGT"[pair / 4])][slot(b"ACGT"[pair % 4])]);
-    let fits = scores.iter().all(|score| score.abs() <= LARGEST_SCORE) && trial.x_drop <= LARGEST_DROP;
+    let bad = trial.table[slot(b'X')][slot(b'X')];
+    let fits = scores.iter().chain([&bad, &trial.x_drop]).all(|score| score.abs() <= LARGEST);
     // SAFETY: the CPU has the feature that the function is compiled for.
-    (fits && is_x86_feature_detected!("avx2")).then(|| unsafe { try_all(trial, scores, hits) })
+    (fits && is_x86_feature_detected!("avx2")).then(|| unsafe { try_all(trial, scores, bad, hits) })
 }
 
 #[inline]
@@ -33,95 +36,163 @@ fn load(bytes: &[u8]) -> __m128i {
     unsafe { _mm_loadu_si128(bytes[..16].as_ptr().cast()) }
 }
 
+/// Transposes the 16 × 16 bytes in each half.
 #[inline]
-fn window(bytes: &[u8], centre: u32) -> Option<&[u8; 2 * SPAN]> {
-    bytes.get((centre as usize).checked_sub(SPAN)?..)?.first_chunk()
+#[target_feature(enable = "avx2")]
+fn transpose(mut rows: [__m256i; STEPS]) -> [__m256i; STEPS] {
+    for _ in 0..4 {
+        let old = rows;
+        for at in 0..STEPS / 2 {
+            rows[2 * at] = _mm256_unpacklo_epi8(old[at], old[at + STEPS / 2]);
+            rows[2 * at + 1] = _mm256_unpackhi_epi8(old[at], old[at + STEPS / 2]);
+        }
+    }
+    rows
+}
+
+/// One bit for each lane, from two vectors of masks.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn bits([first, second]: [__m256i; 2]) -> u32 {
+    _mm256_movemask_epi8(_mm256_packs_epi16(first, second)).cast_unsigned()
+}
+
+struct Constants {
+    /// The two bytes of each pair's score, XORed with those of `bad`, which a lookup that gives zero thus scores.
+    low: __m256i,
+    high: __m256i,
+    bad: __m256i,
+    /// One more than the drop.
+    too_far: __m256i,
+    threshold: __m256i,
+}
+
+/// The codes of the target and of the query round a hit.
+type Windows<'a> = [&'a [u8; 2 * REACH]; 2];
+
+struct Side {
+    best: [__m256i; 2],
+    /// The steps before the one that dropped too far.
+    steps: [__m256i; 2],
+    /// The lanes that have not been seen to drop, and those that have met an odd letter.
+    open: u32,
+    odd: u32,
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn climb<const RIGHT: bool>(
+    windows: &[Windows<'_>; LANES],
+    constants: &Constants,
+    behind: [__m256i; 2],
+) -> Side {
+    let zero = _mm256_setzero_si256();
+    let (mut sum, mut best, mut steps, mut deepest, mut seen) =
+        ([zero; 2], [zero; 2], [zero; 2], [zero; 2], zero);
+    let mut open = 0;
+    for block in 0..REACH / STEPS - 1 {
+        let start = if RIGHT { REACH + STEPS * block } else { REACH - STEPS * (block + 1) };
+        let mut rows = [zero; STEPS];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let [near, far] = [windows[lane], windows[lane + STEPS]];
+            *row = _mm256_or_si256(
+                _mm256_set_m128i(load(&far[0][start..]), load(&near[0][start..])),
+                _mm256_set_m128i(load(&far[1][start..]), load(&near[1][start..])),
+            );
+        }
+        let columns = transpose(rows);
+        for step in 0..STEPS {
+            let pairs = columns[if RIGHT { step } else { STEPS - 1 - step }];
+            seen = _mm256_or_si256(seen, pairs);
+            let (low, high) =
+                (_mm256_shuffle_epi8(constants.low, pairs), _mm256_shuffle_epi8(constants.high, pairs));
+            let scores = [_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)];
+            for half in 0..2 {
+                sum[half] = _mm256_adds_epi16(sum[half], _mm256_xor_si256(scores[half], constants.bad));
+                best[half] = _mm256_max_epi16(best[half], sum[half]);
+                if RIGHT || step == STEPS - 1 {
+                    deepest[half] = _mm256_max_epi16(deepest[half], _mm256_subs_epi16(best[half], sum[half]));
+                }
+                if RIGHT {
+                    steps[half] =
+                        _mm256_sub_epi16(steps[half], _mm256_cmpgt_epi16(constants.too_far, deepest[half]));
+                }
+            }
+        }
+        let is_weak = |half: usize| {
+            _mm256_cmpgt_epi16(constants.threshold, _mm256_adds_epi16(best[half], behind[half]))
+        };
+        open = bits([
+            _mm256_cmpgt_epi16(constants.too_far, deepest[0]),
+            _mm256_cmpgt_epi16(constants.too_far, deepest[1]),
+        ]);
+        if open & bits([is_weak(0), is_weak(1)]) == 0 {
+            break;
+        }
+    }
+    const { assert!(ODD << 1 == 0x80) };
+    Side { best, steps, open, odd: _mm256_movemask_epi8(_mm256_add_epi8(seen, seen)).cast_unsigned() }
 }
 
 #[target_feature(enable = "avx2")]
-fn try_all(trial: &Trial<'_>, scores: [i32; 16], hits: &[Hit]) -> Vec<u8> {
-    let lookup = |bytes: [u8; 16]| _mm256_broadcastsi128_si256(load(&bytes));
-    let by_nibble = |values: [u8; 4]| {
-        lookup(std::array::from_fn(|nibble| {
-            b"ACGT".iter().position(|base| usize::from(base & 15) == nibble).map_or(0xff, |code| values[code])
-        }))
+fn try_all(trial: &Trial<'_>, scores: [i32; 16], bad: i32, hits: &[Hit]) -> Vec<u8> {
+    let all = |value: i32| _mm256_set1_epi16(value as i16);
+    let lookup =
+        |shift: u32| _mm256_broadcastsi128_si256(load(&scores.map(|score| ((score ^ bad) >> shift) as u8)));
+    let threshold = all(trial.threshold.clamp(0, LARGEST.into()) as i32);
+    let constants = Constants {
+        low: lookup(0),
+        high: lookup(8),
+        bad: all(bad),
+        too_far: all(trial.x_drop + 1),
+        threshold,
     };
-    let (letters, rows, columns) = (by_nibble(*b"ACGT"), by_nibble([0, 4, 8, 12]), by_nibble([0, 1, 2, 3]));
-    let (low_bytes, high_bytes) =
-        (lookup(scores.map(|score| score as u8)), lookup(scores.map(|score| (score >> 8) as u8)));
-    let outward = _mm256_set_m128i(
-        load(&std::array::from_fn::<u8, 16, _>(|at| at as u8)),
-        load(&std::array::from_fn::<u8, 16, _>(|at| 15 - at as u8)),
-    );
-    let (last, x_drop, barrier) =
-        (_mm256_set1_epi16(0x0f0e), _mm256_set1_epi16(trial.x_drop as i16), _mm256_set1_epi8(-64));
-    let [target, query] = trial.sequences;
+    let [target, query] = trial.codes.map(|codes| &codes.bytes[..]);
+    let beyond = &[ODD; 2 * REACH];
 
-    let try_one = |hit: Hit| {
-        let (ours, theirs) = (window(target, hit.target)?, window(query, hit.query)?);
-        let (mut sum, mut best, mut dropped) = (_mm256_setzero_si256(), _mm256_setzero_si256(), [0u64; 2]);
-        let mut bests = [[0i16; 16]; SPAN / 8];
-        for step in 0..SPAN / 16 {
-            let gather = |bytes: &[u8; 2 * SPAN]| {
-                _mm256_shuffle_epi8(
-                    _mm256_set_m128i(
-                        load(&bytes[SPAN + 16 * step..]),
-                        load(&bytes[SPAN - 16 * (step + 1)..]),
-                    ),
-                    outward,
-                )
-            };
-            let (a, b) = (gather(ours), gather(theirs));
-            let is_plain = _mm256_and_si256(
-                _mm256_cmpeq_epi8(_mm256_shuffle_epi8(letters, a), a),
-                _mm256_cmpeq_epi8(_mm256_shuffle_epi8(letters, b), b),
-            );
-            let pair = _mm256_or_si256(_mm256_shuffle_epi8(rows, a), _mm256_shuffle_epi8(columns, b));
-            let (low, high) = (
-                _mm256_shuffle_epi8(low_bytes, pair),
-                _mm256_blendv_epi8(barrier, _mm256_shuffle_epi8(high_bytes, pair), is_plain),
-            );
-            let mut advance = |mut sums: __m256i, eighth: usize| {
-                sums = _mm256_adds_epi16(sums, _mm256_slli_si256::<2>(sums));
-                sums = _mm256_adds_epi16(sums, _mm256_slli_si256::<4>(sums));
-                sums = _mm256_adds_epi16(_mm256_adds_epi16(sums, _mm256_slli_si256::<8>(sums)), sum);
-                let mut peaks = _mm256_max_epi16(sums, _mm256_slli_si256::<2>(sums));
-                peaks = _mm256_max_epi16(peaks, _mm256_slli_si256::<4>(peaks));
-                peaks = _mm256_max_epi16(_mm256_max_epi16(peaks, _mm256_slli_si256::<8>(peaks)), best);
-                (sum, best) = (_mm256_shuffle_epi8(sums, last), _mm256_shuffle_epi8(peaks, last));
-                // SAFETY: the array has sixteen values, and the store needs no alignment.
-                unsafe { _mm256_storeu_si256(bests[eighth].as_mut_ptr().cast(), peaks) };
-                _mm256_cmpgt_epi16(_mm256_sub_epi16(peaks, x_drop), sums)
-            };
-            let (near, far) = (
-                advance(_mm256_unpacklo_epi8(low, high), 2 * step),
-                advance(_mm256_unpackhi_epi8(low, high), 2 * step + 1),
-            );
-            let bits = u64::from(_mm256_movemask_epi8(_mm256_packs_epi16(near, far)).cast_unsigned());
-            dropped = [dropped[0] | (bits & 0xffff) << (16 * step), dropped[1] | (bits >> 16) << (16 * step)];
-        }
-        let [left, right] = dropped.map(|bits| bits.trailing_zeros() as usize);
-        let score =
-            i64::from(bests.get(left / 8)?[left % 8]) + i64::from(bests.get(right / 8)?[8 + right % 8]);
-        // Any other letter was taken for a barrier, which it may not be.
-        let ends_truly = |at: usize| {
-            let is_plain = (SEED_CODES[usize::from(ours[at])] | SEED_CODES[usize::from(theirs[at])]) < 4;
-            is_plain | (trial.table[slot(ours[at])][slot(theirs[at])] < -trial.x_drop)
+    let mut reaches = Vec::with_capacity(hits.len() + LANES);
+    for (index, batch) in hits.chunks(LANES).enumerate() {
+        let later = hits.get((index + 1) * LANES..).unwrap_or_default();
+        let fetch = |lanes: std::ops::Range<usize>| {
+            for hit in later.get(lanes).unwrap_or_default() {
+                [REACH - 64, REACH, REACH + 47]
+                    .into_iter()
+                    .for_each(|offset| prefetch(target, hit.target as usize + offset));
+            }
         };
-        (ends_truly(SPAN - 1 - left) & ends_truly(SPAN + right)).then_some(if score < trial.threshold {
-            right as u8 + 1
-        } else {
-            PROMISING
-        })
-    };
-    let mut reaches = Vec::with_capacity(hits.len());
-    for (index, &hit) in hits.iter().enumerate() {
-        let later =
-            target.as_ptr().wrapping_add(hits.get(index + AHEAD).map_or(0, |later| later.target as usize));
-        for line in [later.wrapping_sub(SPAN), later, later.wrapping_add(SPAN - 1)] {
-            _mm_prefetch::<_MM_HINT_T0>(line.cast());
+        let mut windows = [[beyond; 2]; LANES];
+        for (lane, windows) in windows.iter_mut().enumerate() {
+            let hit = batch[lane.min(batch.len() - 1)];
+            *windows = [
+                target[hit.target as usize..].first_chunk().unwrap_or(beyond),
+                query[hit.query as usize..].first_chunk().unwrap_or(beyond),
+            ];
         }
-        reaches.push(try_one(hit).unwrap_or_else(|| trial.reach(hit)));
+        fetch(0..LANES / 2);
+        let left = climb::<false>(&windows, &constants, [_mm256_setzero_si256(); 2]);
+        fetch(LANES / 2..LANES);
+        let right = climb::<true>(&windows, &constants, left.best);
+
+        let is_weak =
+            |half: usize| _mm256_cmpgt_epi16(threshold, _mm256_adds_epi16(left.best[half], right.best[half]));
+        let weak = [is_weak(0), is_weak(1)];
+        let looked =
+            _mm256_add_epi8(_mm256_packus_epi16(right.steps[0], right.steps[1]), _mm256_set1_epi8(1));
+        let settled = _mm256_blendv_epi8(
+            _mm256_set1_epi8(PROMISING as i8),
+            looked,
+            _mm256_packs_epi16(weak[0], weak[1]),
+        );
+        let mut bytes = [0; LANES];
+        // SAFETY: the array has 32 bytes, and the store needs no alignment.
+        unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), settled) };
+        let mut unsure = (left.open | right.open) & bits(weak) | left.odd | right.odd;
+        while let Some(&hit) = batch.get(unsure.trailing_zeros() as usize) {
+            bytes[unsure.trailing_zeros() as usize] = trial.reach(hit);
+            unsure &= unsure - 1;
+        }
+        reaches.extend(bytes);
     }
+    reaches.truncate(hits.len());
     reaches
 }
