@@ -325,10 +325,9 @@ impl Aligner {
 
     /// The alignments of records with identical ones.
     fn trivial(&self, query: &Sequence) -> Vec<Alignment> {
-        let pairs = query
-            .parts
-            .iter()
-            .flat_map(|theirs| self.target.parts.iter().map(move |ours| (&ours.span, &theirs.span)));
+        let pairs = query.parts.iter().flat_map(|theirs| {
+            self.target.parts_of_len(theirs.span.len()).map(move |ours| (&ours.span, &theirs.span))
+        });
         let same = pairs.filter(|&(ours, theirs)| {
             !ours.is_empty()
                 && self.target.letters[ours.clone()].eq_ignore_ascii_case(&query.letters[theirs.clone()])

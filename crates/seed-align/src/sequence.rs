@@ -1,4 +1,5 @@
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use seqcore::dna;
 
@@ -16,6 +17,8 @@ pub struct Sequence {
     pub(crate) is_reversed: bool,
     /// The positions of the separators.
     pub(crate) separators: Vec<usize>,
+    /// The indices of the parts in the order of their names, and of their lengths.
+    pub(crate) orders: OnceLock<[Vec<usize>; 2]>,
 }
 
 /// One record.
@@ -77,6 +80,27 @@ impl Sequence {
 
     pub(crate) fn is_multiple(&self) -> bool {
         self.parts.first().is_none_or(|part| part.span.start > 0)
+    }
+
+    fn orders(&self) -> &[Vec<usize>; 2] {
+        self.orders.get_or_init(|| {
+            let mut orders = [(); 2].map(|()| (0..self.parts.len()).collect::<Vec<_>>());
+            orders[0].sort_by_key(|&index| &self.parts[index].name);
+            orders[1].sort_by_key(|&index| self.parts[index].span.len());
+            orders
+        })
+    }
+
+    pub(crate) fn part_named(&self, name: &str) -> Option<&Part> {
+        let order = &self.orders()[0];
+        let first = order.get(order.partition_point(|&index| self.parts[index].name.as_str() < name))?;
+        Some(&self.parts[*first]).filter(|part| part.name == name)
+    }
+
+    pub(crate) fn parts_of_len(&self, len: usize) -> impl Iterator<Item = &Part> {
+        let order = &self.orders()[1];
+        let first = order.partition_point(|&index| self.parts[index].span.len() < len);
+        order[first..].iter().map(|&index| &self.parts[index]).take_while(move |part| part.span.len() == len)
     }
 
     fn part_index(&self, position: usize) -> usize {

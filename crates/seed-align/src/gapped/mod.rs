@@ -3,6 +3,8 @@
 //! Each alignment walls in those after it, so the order matters. Threads work ahead on the next few anchors,
 //! and a result is accepted in its turn unless a wall has since gone up in the area that it explored.
 
+mod axis;
+mod bounds;
 mod row;
 #[cfg(target_arch = "x86_64")]
 mod row_avx2;
@@ -10,14 +12,15 @@ mod sweep;
 mod walls;
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use self::axis::Axis;
 use self::row::Costs;
-use self::sweep::{Axis, Scratch, Step, Sweep};
-use self::walls::{Walls, enters};
+use self::sweep::{Scratch, Step, Sweep};
+use self::walls::{Wall, Walls};
 use crate::alignment::{Alignment, Hsp, Segment};
 use crate::scores::{self, Table, slot};
 use crate::{Limit, Options, Sequence};
@@ -52,7 +55,8 @@ impl Extender<'_> {
         let mut anchors: Vec<(i64, Point)> =
             hsps.par_iter().map(|hsp| (hsp.score, self.anchor(hsp.segment))).collect();
         anchors.sort_by_key(|&(score, (target, query))| (Reverse(score), query, target));
-        let (mut anchors, mut walls) = (anchors.into_iter().map(|(_, anchor)| anchor), Walls::default());
+        let (mut seen, mut walls) = (HashSet::new(), Walls::default());
+        let mut anchors = anchors.into_iter().map(|(_, anchor)| anchor).filter(|&anchor| seen.insert(anchor));
         given.into_iter().for_each(|path| walls.add(path));
         let threads = rayon::current_num_threads();
         let (mut queue, ahead) =
@@ -62,11 +66,11 @@ impl Extender<'_> {
             self.options.depth_limit.map_or(f64::INFINITY, Limit::value)
                 * self.sequences[1].letters.len() as f64,
         );
-        let is_open = |walls: &Walls, (t, q): Point| walls.within(t..t + 1, q..q + 1).next().is_none();
+        let is_open = |walls: &Walls, anchor: Point| !walls.hold(anchor);
         let is_fresh = |walls: &Walls, attempt: &Attempt| {
-            walls.paths[attempt.walls..]
-                .iter()
-                .all(|path| !attempt.explored.iter().any(|(target, query)| enters(path, target, query)))
+            let disturbs =
+                |wall: &Wall| attempt.explored.iter().any(|(rows, columns)| wall.enters(rows, columns));
+            !walls.all[attempt.walls..].iter().any(disturbs)
         };
         while pairs as f64 <= most_pairs {
             queue.retain(|&(anchor, _)| is_open(&walls, anchor));
@@ -85,7 +89,7 @@ impl Extender<'_> {
                 *attempt = attempt
                     .take()
                     .filter(|attempt| is_fresh(&walls, attempt))
-                    .map(|attempt| Attempt { walls: walls.paths.len(), ..attempt });
+                    .map(|attempt| Attempt { walls: walls.all.len(), ..attempt });
             }
             self.work_ahead(queue.make_contiguous(), &walls);
             while let Some((anchor, attempt)) = queue.front_mut().filter(|_| pairs as f64 <= most_pairs) {
@@ -103,7 +107,7 @@ impl Extender<'_> {
             }
         }
         let is_too_deep = pairs as f64 > most_pairs;
-        let mut found = walls.paths;
+        let mut found: Vec<Alignment> = walls.all.into_iter().map(|wall| wall.path).collect();
         found.retain(|path| {
             self.scores.units(path.score) >= self.threshold
                 && !(is_too_deep && matches!(self.options.depth_limit, Some(Limit::Discard(_))))
@@ -170,11 +174,12 @@ impl Extender<'_> {
             let start = (anchor.0 + 1 - used(Step::Across), anchor.1 + 1 - used(Step::Down));
             self.assemble(start, &[left, right.into_iter().rev().collect()].concat(), score)
         });
-        Attempt {
-            alignment: alignment.flatten(),
-            explored: [left.explored, right.explored].concat(),
-            walls: walls.paths.len(),
+        let mut explored = [left.explored, right.explored].concat();
+        if left.has_met_wall || right.has_met_wall {
+            // What a wall blocks depends on the others in its rows, however far away.
+            explored.iter_mut().for_each(|(_, columns)| *columns = 0..usize::MAX);
         }
+        Attempt { alignment: alignment.flatten(), explored, walls: walls.all.len() }
     }
 
     fn assemble(&self, (mut target, mut query): Point, steps: &[Step], mut score: i64) -> Option<Alignment> {

@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
+use super::axis::Axis;
+use super::bounds::{Barred, Bounds};
 use super::row::{ACROSS_GOES_ON, Carry, Costs, DEAD, DOWN_GOES_ON, FROM_ACROSS, FROM_DOWN, Run};
-use super::walls::{Walls, columns_at};
-use crate::Alignment;
+use super::walls::Walls;
 use crate::scores::{Table, slot};
 use crate::sequence::code;
 
@@ -18,55 +19,15 @@ const BLOCK_CELLS: usize = 1 << 22;
 /// Walls are looked up, and the explored area noted, for so many rows at a time.
 const STRIP: usize = 128;
 
-/// One sequence, from the anchor outward.
-#[derive(Clone, Copy)]
-pub(super) struct Axis<'a> {
-    pub(super) letters: &'a [u8],
-    /// The boundary between two bases at which it starts.
-    pub(super) origin: usize,
-    pub(super) len: usize,
-    pub(super) is_backward: bool,
-}
-
-impl Axis<'_> {
-    /// The base that a row or column takes in. For the zeroth it lies behind the origin, if anywhere.
-    fn base(self, step: usize) -> usize {
-        if self.is_backward { self.origin - step } else { (self.origin + step).wrapping_sub(1) }
-    }
-
-    fn letter(self, step: usize) -> u8 {
-        if step == 0 { b'N' } else { self.letters[self.base(step)] }
-    }
-
-    fn bases(self, steps: Range<usize>) -> Range<usize> {
-        match self.is_backward {
-            true => (self.origin + 1).saturating_sub(steps.end)..self.origin + 1 - steps.start,
-            false => {
-                (self.origin + steps.start).saturating_sub(1)..(self.origin + steps.end).saturating_sub(1)
-            }
-        }
-    }
-
-    fn steps(self, bases: Range<usize>) -> Range<usize> {
-        match self.is_backward {
-            true => {
-                (self.origin + 1).saturating_sub(bases.end)..(self.origin + 1).saturating_sub(bases.start)
-            }
-            false => {
-                (bases.start + 1).saturating_sub(self.origin)..(bases.end + 1).saturating_sub(self.origin)
-            }
-        }
-    }
-}
-
 /// The live cells before a row, relative to the best score so far.
-struct Checkpoint {
+struct Checkpoint<'a> {
     row: usize,
     first: usize,
     /// What each column has above it and to its left.
     cells: Vec<i32>,
     down: Vec<i32>,
     best: i64,
+    bounds: Bounds<'a>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -78,11 +39,12 @@ pub(super) struct End {
 
 /// The outcome of the first pass.
 #[derive(Default)]
-pub(super) struct Swept {
+pub(super) struct Swept<'a> {
     pub(super) end: End,
     /// Rectangles of the target and the query that hold all live cells.
     pub(super) explored: Vec<(Range<usize>, Range<usize>)>,
-    checkpoints: Vec<Checkpoint>,
+    pub(super) has_met_wall: bool,
+    checkpoints: Vec<Checkpoint<'a>>,
     /// The best score on the last row or column.
     at_edge: Option<i64>,
 }
@@ -116,11 +78,13 @@ pub(super) struct Sweep<'a> {
     pub(super) walls: &'a Walls,
 }
 
-impl Sweep<'_> {
-    pub(super) fn run(&self, scratch: &mut Scratch) -> Swept {
+impl<'a> Sweep<'a> {
+    pub(super) fn run(&self, scratch: &mut Scratch) -> Swept<'a> {
         let mut swept = Swept::default();
+        let bounds = Bounds::new(self.walls, self.target, self.query);
         // Row zero gets its corner as if from a pair that scores nothing.
-        let mut next = Some(Checkpoint { row: 0, first: 0, cells: vec![0], down: vec![DEAD], best: 0 });
+        let mut next =
+            Some(Checkpoint { row: 0, first: 0, cells: vec![0], down: vec![DEAD], best: 0, bounds });
         while let Some(checkpoint) = next {
             next = self.fill_block::<false>(&checkpoint, self.target.len, scratch, &mut swept);
             swept.checkpoints.push(checkpoint);
@@ -129,7 +93,7 @@ impl Sweep<'_> {
     }
 
     /// The steps from the far end back to the anchor.
-    pub(super) fn trace(&self, swept: &Swept, scratch: &mut Scratch) -> Vec<Step> {
+    pub(super) fn trace(&self, swept: &Swept<'a>, scratch: &mut Scratch) -> Vec<Step> {
         let (End { mut row, mut column, .. }, mut steps, mut last) = (swept.end, Vec::new(), Step::Pair);
         for checkpoint in swept.checkpoints.iter().rev().filter(|checkpoint| checkpoint.row <= swept.end.row)
         {
@@ -155,45 +119,42 @@ impl Sweep<'_> {
     /// Fills rows from a checkpoint, up to `last_row` at most. Returns the next checkpoint, if any cell lives on.
     fn fill_block<const TRACE: bool>(
         &self,
-        from: &Checkpoint,
+        from: &Checkpoint<'a>,
         last_row: usize,
         scratch: &mut Scratch,
-        swept: &mut Swept,
-    ) -> Option<Checkpoint> {
+        swept: &mut Swept<'a>,
+    ) -> Option<Checkpoint<'a>> {
         let (rows, columns) = ((last_row + 1 - from.row).min(BLOCK_ROWS), self.query.len + 1 - from.first);
         let longest_gap = (self.costs.y_drop / self.costs.extend) as usize + 16;
         scratch.start(from, rows);
         let (mut fed, mut best, mut filled) = (0..from.cells.len().min(columns), 0, 0);
-        let (mut near, mut watched, mut blocked): (Vec<&Alignment>, _, _) = (Vec::new(), 0, Vec::new());
+        let (mut near, mut watched, mut barred, mut bounds) = (Vec::new(), 0, Barred::default(), from.bounds);
         for done in 0..rows {
             let (row, limit) = (from.row + done, columns.min(fed.end + longest_gap));
             if done % STRIP == 0 || limit > watched {
                 watched = columns.min(limit + 2 * STRIP);
-                let strip = self.target.bases(row..(self.target.len + 1).min(row + STRIP));
-                let area = (strip, self.query.bases(from.first + fed.start..from.first + watched));
-                near = self.walls.within(area.0.clone(), area.1.clone()).collect();
-                swept.explored.push(area);
+                let rows_near = self.target.surroundings(row..row + STRIP);
+                let columns_near = self.query.surroundings(from.first + fed.start..from.first + watched);
+                near = self.walls.within(&rows_near, &columns_near);
+                swept.explored.push((rows_near, columns_near));
+                swept.has_met_wall |= !near.is_empty();
                 self.widen(scratch, from.first, watched, rows);
             }
-            blocked.clear();
-            let crossed = near.iter().filter_map(|path| columns_at(path, self.target.base(row)));
-            let crossed = crossed.map(|bases| self.query.steps(*bases.start()..bases.end() + 1));
-            blocked.extend(
-                crossed.map(|steps| {
-                    steps.start.saturating_sub(from.first)..steps.end.saturating_sub(from.first)
-                }),
-            );
-            blocked.retain(|wall: &Range<usize>| row > 0 || wall.start > 0);
-            blocked.sort_unstable_by_key(|wall| wall.start);
+            bounds.advance(row, &near, &mut barred);
+            barred.cells.iter_mut().for_each(|cells| {
+                *cells = cells.start.saturating_sub(from.first)..cells.end.saturating_sub(from.first)
+            });
 
             let profile = self.profile(scratch, row, from.first, fed.start..limit);
             let shift = rows - done;
+            let unpaired = barred.pairs.iter().filter_map(|column| column.as_ref()?.checked_sub(from.first));
+            unpaired.filter(|&column| column < limit).for_each(|column| scratch.cells[shift + column] = DEAD);
             let mut carry = Carry { across: DEAD, best, peak: None };
             let end = scratch.fill_row::<TRACE>(
                 self.costs,
                 (profile, shift),
                 (fed.clone(), limit),
-                &blocked,
+                &barred.cells,
                 &mut carry,
             );
             if TRACE {
@@ -232,6 +193,7 @@ impl Sweep<'_> {
                     cells,
                     down,
                     best: from.best + i64::from(best),
+                    bounds,
                 });
             }
         }
@@ -268,7 +230,7 @@ impl Sweep<'_> {
 }
 
 impl Scratch {
-    fn start(&mut self, from: &Checkpoint, rows: usize) {
+    fn start(&mut self, from: &Checkpoint<'_>, rows: usize) {
         self.cells.clear();
         self.cells.resize(rows, DEAD);
         self.cells.extend(&from.cells);

@@ -51,13 +51,12 @@ impl Anchors {
 
     /// Those of one strand of a query, but for any outside the ranges that were read.
     pub(crate) fn on(&self, target: &Sequence, query: &Sequence) -> Result<Vec<Alignment>, Error> {
-        let targets: HashMap<&str, &Part> = target.parts.iter().map(|part| (&part.name[..], part)).collect();
         let mut found = Vec::new();
         for theirs in &query.parts {
             let lists = [&theirs.name[..], "*"].map(|name| self.lists.get(&(name.into(), query.is_reversed)));
             for (name, segment, score) in lists.into_iter().flatten().flatten() {
                 let only = target.parts.first().filter(|_| !target.is_multiple() || name == "*");
-                let ours = only.or(targets.get(&name[..]).copied());
+                let ours = only.or_else(|| target.part_named(name));
                 let ours = ours.ok_or_else(|| {
                     Error::invalid(&self.file, format!("the target has no sequence '{name}'"))
                 })?;
