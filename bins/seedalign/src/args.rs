@@ -10,19 +10,16 @@ use crate::shorthands;
 use crate::values::{ambiguity, at_most, count, limit, number, numbers, percents, share};
 
 /// Options of lastz that are refused.
-const UNSUPPORTED: [&str; 13] = [
-    "anyornone",
+const UNSUPPORTED: [&str; 10] = [
     "ball",
-    "chores",
     "entropy",
     "infer",
     "inferonly",
     "infscores",
     "noxtrim",
-    "progress+masking",
-    "show",
     "tableonly",
     "targetcapsule",
+    "verbosity",
     "writecapsule",
 ];
 
@@ -41,7 +38,10 @@ pub(crate) struct Job {
     /// Zero means all.
     pub(crate) threads: usize,
     pub(crate) segments: Option<PathBuf>,
+    pub(crate) chores: Option<PathBuf>,
     pub(crate) format: Format,
+    /// Whether scores are written as `lastz_D` writes them.
+    pub(crate) has_fractions: bool,
     pub(crate) output: Option<PathBuf>,
     pub(crate) r_dot_plot: Option<PathBuf>,
     pub(crate) dot_plot: Option<PathBuf>,
@@ -50,8 +50,10 @@ pub(crate) struct Job {
     pub(crate) mask_files: Vec<MaskFile>,
     pub(crate) read_group: Vec<String>,
     pub(crate) marks_end: bool,
-    pub(crate) shows_settings: bool,
-    pub(crate) progress: Option<usize>,
+    /// Whether to list the settings: in place of a run, and at the top of the output.
+    pub(crate) shows_settings: [bool; 2],
+    /// After how many queries to report, and whether on the masking too.
+    pub(crate) progress: Option<(usize, bool)>,
     /// Whether to warn of too many HSPs, and of too great a depth.
     pub(crate) warns: [bool; 2],
     /// The options as they were typed.
@@ -111,10 +113,9 @@ impl Job {
         }
         job.settle(&pending, scores);
         job.options.validate().map_err(usage_error)?;
-        if job.segments.is_some() && (job.options.masking > 0 || job.census.is_some()) {
-            return Err(usage_error("--segments is not supported with --masking or --census"));
-        }
+
         let names = match &files[..] {
+            [] if job.shows_settings[0] => ["-", "-"],
             [target] => [&target[..], if job.options.is_self { target } else { "-" }],
             [target, query] if !job.options.is_self => [&target[..], query],
             _ => return Err(usage_error("give a target and a query, or a target and --self; see --help")),
@@ -125,7 +126,19 @@ impl Job {
             *specifier = name.parse().map_err(usage_error)?;
             actions.iter().try_for_each(|list| specifier.add_actions(list)).map_err(usage_error)?;
         }
-        Ok(job)
+        job.chores = job.chores.or(job.query.chores().or(job.target.chores()).map(PathBuf::from));
+        let is_counting = job.options.masking > 0 || job.census.is_some();
+        let conflicts = [
+            (
+                job.segments.is_some() && (is_counting || job.options.any_or_none),
+                "--segments is not supported with --masking, --census or --anyornone",
+            ),
+            (
+                job.chores.is_some() && (is_counting || job.segments.is_some() || job.options.is_self),
+                "--chores is not supported with --masking, --census, --segments or --self",
+            ),
+        ];
+        conflicts.into_iter().find(|(holds, _)| *holds).map_or(Ok(job), |(_, cause)| Err(usage_error(cause)))
     }
 
     /// `None` if the option or its value is not understood.
@@ -169,7 +182,8 @@ impl Job {
             "noytrim" => options.y_trim = false,
             "allgappedbounds" => options.all_bounds = true,
             "markend" => self.marks_end = true,
-            "progress" => self.progress = Some(1),
+            "anyornone" => options.any_or_none = true,
+            "progress" | "progress+masking" => self.progress = Some((1, name.contains('+'))),
             "nocensus" => self.census = None,
             _ => self.census = Some((None, census_limit(name)?)),
         }
@@ -273,8 +287,11 @@ impl Job {
             "rdotplot" => self.r_dot_plot = Some(value.into()),
             "dotplot" => self.dot_plot = Some(value.into()),
             "readgroup" => self.read_group.push(value.into()),
-            "progress" => self.progress = Some(count(value).filter(|&every| every > 0)?),
-            "help" if value == "defaults" => self.shows_settings = true,
+            "progress" | "progress+masking" => {
+                self.progress = Some((count(value).filter(|&every| every > 0)?, name.contains('+')))
+            }
+            "help" | "show" if value == "defaults" => self.shows_settings[usize::from(name == "show")] = true,
+            "chores" => self.chores = Some(value.into()),
             "action:target" => pending.actions[0].push(value.into()),
             "action:query" => pending.actions[1].push(value.into()),
             "outputmasking" | "outputmasking+" | "outputmasking:soft" | "outputmasking+:soft" => {

@@ -4,6 +4,7 @@ mod args;
 mod outputs;
 mod plot;
 mod run;
+mod settings;
 mod shorthands;
 mod values;
 
@@ -25,7 +26,9 @@ fn main() -> ExitCode {
         if has(&["--help", "-h", "--help=files", "--help=formats", "--help=shortcuts", "--help=yasra"]) {
             return Ok(io::stdout().write_all(include_bytes!("help.txt"))?);
         }
-        let job = args::Job::parse(&words)?;
+        let has_fractions =
+            std::env::args_os().next().is_some_and(|name| name.as_encoded_bytes().ends_with(b"_D"));
+        let job = args::Job { has_fractions, ..args::Job::parse(&words)? };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(job.threads).build();
         pool.context("cannot start the threads; ask for fewer with --threads")?.install(|| run::run(&job))
     })

@@ -21,12 +21,15 @@ pub(crate) struct Outputs<'a> {
 
 impl<'a> Outputs<'a> {
     pub(crate) fn create(job: &'a Job) -> Result<Self> {
-        let others = job.segments.iter().chain(&job.score_file).map(|path| path.as_path());
+        let others = job.segments.iter().chain(&job.chores).chain(&job.score_file).map(|path| path.as_path());
         let inputs: Vec<&Path> = job.target.paths().chain(job.query.paths()).chain(others).collect();
         let create = |path: &Path| OutputFile::create(path, &inputs);
         let files = [&job.target, &job.query]
             .map(|specifier| specifier.paths().next().unwrap_or(Path::new("")).display().to_string());
         let mut main = Writer::new(job.format.clone(), &files.join(" "), &job.echo);
+        if job.has_fractions {
+            main = main.with_fractions();
+        }
         if !job.read_group.is_empty() {
             main = main.with_read_group(&job.read_group.join("\t")).map_err(usage_error)?;
         }
@@ -47,6 +50,9 @@ impl<'a> Outputs<'a> {
     }
 
     pub(crate) fn begin(&mut self, aligner: &Aligner) -> io::Result<()> {
+        if self.job.shows_settings[1] {
+            crate::settings::write(&mut self.alignments[0].1, self.job, "#")?;
+        }
         self.alignments.iter_mut().try_for_each(|(writer, out)| writer.begin(out, aligner))
     }
 

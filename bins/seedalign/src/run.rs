@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use rayon::prelude::*;
-use seed_align::{Aligner, Anchors, Sequence, SequenceReader};
+use seed_align::{Aligner, Anchors, Chores, Sequence, SequenceReader};
 
 use crate::args::Job;
 use crate::outputs::Outputs;
@@ -16,11 +16,12 @@ const BATCH_RECORDS: usize = 4096;
 const REPEAT_RICH: usize = 20_000_000;
 
 pub(crate) fn run(job: &Job) -> Result<()> {
-    if job.shows_settings {
-        return Ok(writeln!(io::stdout(), "{:#?}", job.options)?);
+    if job.shows_settings[0] {
+        return Ok(crate::settings::write(&mut io::stdout(), job, "")?);
     }
     let iupac = job.options.scores.ambiguity.is_some_and(|ambiguity| ambiguity.iupac);
     let anchors = job.segments.as_ref().map(Anchors::open).transpose()?;
+    let chores = job.chores.as_ref().map(Chores::open).transpose()?;
     let mut outputs = Outputs::create(job)?;
     let target = SequenceReader::open(&job.target, iupac)?.only()?;
     if io::stderr().is_terminal()
@@ -36,8 +37,10 @@ pub(crate) fn run(job: &Job) -> Result<()> {
         true => Box::new(std::iter::once(Ok(target.clone()))),
         false => Box::new(SequenceReader::open(&job.query, iupac)?),
     };
-    let mut aligner =
-        if anchors.is_some() { Aligner::without_seeds } else { Aligner::new }(target, &job.options)?;
+    let mut aligner = match anchors.is_some() || chores.is_some() {
+        true => Aligner::without_seeds(target, &job.options)?,
+        false => Aligner::new(target, &job.options)?,
+    };
     outputs.begin(&aligner)?;
 
     let mut queries = queries.enumerate().peekable();
@@ -47,27 +50,41 @@ pub(crate) fn run(job: &Job) -> Result<()> {
             queries.next_if(|_| bases < BATCH_BASES && batch.len() < BATCH_RECORDS)
         {
             let query = query?;
-            if job.progress.is_some_and(|every| number % every == 0) {
-                writeln!(io::stderr(), "processing query {}: {}", number + 1, query.locate(0).0)?;
-            }
+
             bases += query.letters().len();
             batch.push((number, query));
         }
         if job.options.masking > 0 || job.census.is_some() {
             for (number, query) in batch {
+                report_progress(job, &aligner, number, &query)?;
                 aligner.align_and_mask(query, |aligner, found, masked| {
                     outputs.add(aligner, number, found, masked)
                 })?;
             }
             continue;
         }
-        let align = |(number, query)| match &anchors {
-            Some(anchors) => aligner.align_anchors(query, anchors).map(|strands| (number, strands)),
-            None => Ok((number, aligner.align(query))),
+        batch.iter().try_for_each(|(number, query)| report_progress(job, &aligner, *number, query))?;
+        let align = |(number, query)| match (&anchors, &chores) {
+            (Some(anchors), _) => aligner.align_anchors(query, anchors).map(|strands| (number, strands)),
+            (_, Some(chores)) => aligner.align_chores(query, chores).map(|strands| (number, strands)),
+            _ => Ok((number, aligner.align(query))),
         };
         for (number, strands) in batch.into_par_iter().map(align).collect::<Result<Vec<_>, _>>()? {
             strands.iter().try_for_each(|found| outputs.add(&aligner, number, found, 0))?;
         }
     }
     outputs.finish(&aligner)
+}
+
+fn report_progress(job: &Job, aligner: &Aligner, number: usize, query: &Sequence) -> io::Result<()> {
+    let Some((_, with_masking)) = job.progress.filter(|&(every, _)| number.is_multiple_of(every)) else {
+        return Ok(());
+    };
+    let mut line = format!("processing query {}: {}", number + 1, query.locate(0).0);
+    if with_masking {
+        let masked: usize = aligner.masked(true).iter().map(|span| span.len()).sum();
+        let all = aligner.target().letters().len();
+        line += &format!(", masked {masked}/{all} ({:.1}%)", 100.0 * masked as f64 / all.max(1) as f64);
+    }
+    writeln!(io::stderr(), "{line}")
 }

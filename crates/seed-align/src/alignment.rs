@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use crate::Sequence;
 use crate::sequence::{code, is_match};
 
 /// A stretch with no gap. Positions index the [`letters`](crate::Sequence::letters) of the two sequences.
@@ -26,6 +27,14 @@ impl Segment {
 
     pub(crate) fn in_query(self) -> Range<usize> {
         self.query..self.query + self.len
+    }
+
+    /// Whether it lies within one record of each sequence.
+    pub(crate) fn fits(self, target: &Sequence, query: &Sequence) -> bool {
+        let fits = |sequence: &Sequence, start: usize| {
+            start.checked_add(self.len).is_some_and(|end| end <= sequence.room(start).end)
+        };
+        self.len > 0 && fits(target, self.target) && fits(query, self.query)
     }
 
     pub(crate) fn pairs<'a>(self, target: &'a [u8], query: &'a [u8]) -> impl Iterator<Item = (u8, u8)> + 'a {
@@ -64,6 +73,12 @@ impl Alignment {
     /// What it covers of the query.
     pub fn in_query(&self) -> Range<usize> {
         self.extent(Segment::in_query)
+    }
+
+    pub(crate) fn shift(&mut self, in_target: usize, in_query: usize) {
+        for segment in &mut self.segments {
+            (segment.target, segment.query) = (segment.target + in_target, segment.query + in_query);
+        }
     }
 
     fn extent(&self, side: fn(Segment) -> Range<usize>) -> Range<usize> {

@@ -1,17 +1,73 @@
-//! Chooses the windows between alignments in which to search again.
+//! Searches again, with short seeds, in the windows between alignments.
 
 use std::ops::Range;
 
-use crate::Alignment;
+use rayon::prelude::*;
+
+use crate::gapped::Extender;
+use crate::search::Search;
+use crate::seed::Packer;
+use crate::table::SeedTable;
+use crate::trial::Codes;
+use crate::{Aligner, Alignment, Options, Sequence};
 
 /// Alignments that are nearer than this in both sequences have a window between them. A loose end has half of it.
 const WINDOW: usize = 20_000;
 
 type Window = (Range<usize>, Range<usize>);
 
-/// `alignments` are sorted by their start in the target.
-pub(crate) fn windows(alignments: &[Alignment], lengths: [usize; 2]) -> Vec<Window> {
-    let extents: Vec<Window> = alignments.iter().map(|one| (one.in_target(), one.in_query())).collect();
+impl Aligner {
+    /// The alignments that short seeds find between some others.
+    pub fn interpolate(&self, query: &Sequence, alignments: &[Alignment], threshold: f64) -> Vec<Alignment> {
+        let fits = |one: &&Alignment| {
+            !one.segments.is_empty() && one.segments.iter().all(|segment| segment.fits(&self.target, query))
+        };
+        let mut extents: Vec<Window> =
+            alignments.iter().filter(fits).map(|one| (one.in_target(), one.in_query())).collect();
+        extents.sort_by_key(|extent| extent.0.start);
+        let Options { scores, x_drop, y_drop, y_trim, all_bounds, .. } = self.options.clone();
+        let options = &Options {
+            scores,
+            x_drop,
+            y_drop,
+            y_trim,
+            all_bounds,
+            hsp_threshold: threshold,
+            entropy: false,
+            ..Options::default()
+        };
+        let (packer, scores) = (Packer::new(&"match7".parse().unwrap_or_default(), 0), &self.scores);
+        let search = |(in_target, in_query): Window| {
+            let (target, query) = (self.target.window(&in_target), query.window(&in_query));
+            let search = Search {
+                options,
+                scores,
+                table: &SeedTable::new(&target.letters, packer.clone(), 1, None),
+                sequences: [&target.letters, &query.letters],
+                codes: [
+                    &Codes::new(&target.letters, &scores.ungapped, true),
+                    &Codes::new(&query.letters, &scores.ungapped, false),
+                ],
+                is_masked: false,
+                mirrored: None,
+            };
+            let extender = Extender {
+                options,
+                scores,
+                sequences: [&target, &query],
+                threshold: scores.units(threshold),
+            };
+            let mut found = extender.run(self.chained(search.run(usize::MAX)), Vec::new()).0;
+            found.iter_mut().for_each(|alignment| alignment.shift(in_target.start, in_query.start));
+            found
+        };
+        let windows = windows(&extents, [self.target.letters.len(), query.letters.len()]);
+        windows.into_par_iter().with_max_len(1).flat_map_iter(search).collect()
+    }
+}
+
+/// The extents of the alignments are sorted by their start in the target.
+fn windows(extents: &[Window], lengths: [usize; 2]) -> Vec<Window> {
     // Whether `next` starts near enough to the end of `first`, and if so, whether it starts after it.
     let follows = |first: &Window, next: &Window| {
         let apart = (next.0.start + 1).abs_diff(first.0.end).max((next.1.start + 1).abs_diff(first.1.end));

@@ -18,6 +18,7 @@
 mod aligner;
 mod alignment;
 mod chain;
+mod chores;
 mod error;
 mod filter;
 mod format;
@@ -26,7 +27,9 @@ mod hits;
 mod huge;
 mod input;
 mod interpolate;
+mod limits;
 mod masking;
+mod mirror;
 mod options;
 mod score_file;
 mod scores;
@@ -41,6 +44,7 @@ mod ungapped;
 
 pub use aligner::{Aligner, Found};
 pub use alignment::{Alignment, Segment};
+pub use chores::Chores;
 pub use error::Error;
 pub use filter::Filters;
 pub use format::{Format, Writer};

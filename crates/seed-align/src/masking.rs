@@ -2,25 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Alignment;
-
-/// Returns how many bases were newly masked. A `limit` of zero masks none.
-pub(crate) fn count_and_mask(
-    census: &mut Vec<u32>,
-    letters: &mut [u8],
-    alignments: &[Alignment],
-    limit: u32,
-) -> usize {
-    census.resize(letters.len(), 0);
-    let mut masked = 0;
-    for at in alignments.iter().flat_map(Alignment::in_target) {
-        census[at] = census[at].saturating_add(u32::from(letters[at].is_ascii_uppercase()));
-        if limit > 0 && census[at] >= limit && letters[at].is_ascii_uppercase() {
-            (letters[at], masked) = (b'x', masked + 1);
-        }
-    }
-    masked
-}
+use crate::{Aligner, Alignment, Found, Sequence};
 
 /// The runs of positions below `len` that pass a test.
 pub(crate) fn runs(len: usize, test: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
@@ -30,4 +12,50 @@ pub(crate) fn runs(len: usize, test: impl Fn(usize) -> bool) -> impl Iterator<It
         at = (start..len).find(|&at| !test(at)).unwrap_or(len);
         Some(start..at)
     })
+}
+
+impl Aligner {
+    /// As [`align`](Self::align), but after `report` has seen a strand, its alignments count towards
+    /// [`Options::masking`](crate::Options::masking). `report` also learns how many bases that masks.
+    pub fn align_and_mask<E>(
+        &mut self,
+        query: Sequence,
+        mut report: impl FnMut(&Self, &Found, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if self.options.any_or_none {
+            return self.align(query).iter().try_for_each(|found| self.mask(found, &mut report));
+        }
+        let (strands, mut allowance) = (self.strands(query), self.most_reported());
+        for together in strands.chunks(if self.weighs_strands_together() { 2 } else { 1 }) {
+            for strand in self.gather(together.to_vec()) {
+                let mut found = self.finish(strand);
+                found.spend(&mut allowance);
+                self.mask(&found, &mut report)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn mask<E>(
+        &mut self,
+        found: &Found,
+        report: &mut impl FnMut(&Self, &Found, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let letters = &self.target.letters;
+        self.census.resize(letters.len(), 0);
+        let (limit, mut spent) = (self.options.masking, Vec::new());
+        for at in found.alignments.iter().flat_map(Alignment::in_target) {
+            if letters[at].is_ascii_uppercase() && (limit == 0 || self.census[at] < limit) {
+                self.census[at] = self.census[at].saturating_add(1);
+                spent.extend((self.census[at] == limit).then_some(at));
+            }
+        }
+        // The report needs the bases as they were aligned.
+        let reported = report(self, found, spent.len());
+        for at in spent {
+            self.target.letters[at] = b'x';
+            self.codes.set(at, b'x');
+        }
+        reported
+    }
 }

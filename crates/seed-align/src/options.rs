@@ -103,7 +103,9 @@ pub struct Options {
     pub entropy: bool,
     /// The most HSPs for a query.
     pub hsp_limit: Option<Limit>,
-    /// Keep the HSPs of a strand that are as good as the one of this rank.
+    /// Report only the first alignment of a query that passes the thresholds and filters.
+    pub any_or_none: bool,
+    /// Keep the HSPs of a query that are as good as the one of this rank.
     pub best_hsps: Option<usize>,
     /// Keep only the best chain of HSPs. The penalties, in hundredths, are for each diagonal and each base between two.
     pub chain: Option<(f64, f64)>,
@@ -149,6 +151,7 @@ impl Default for Options {
             adaptive_threshold: None,
             entropy: true,
             hsp_limit: None,
+            any_or_none: false,
             best_hsps: None,
             chain: None,
             gapped: true,
@@ -184,6 +187,11 @@ impl Options {
                 self.chain.is_none_or(|(diagonal, anti)| diagonal.min(anti) >= 0.0),
                 "the penalties of a chain must not be negative",
             ),
+            (
+                !self.any_or_none || self.chain.is_none() && self.inner_threshold.is_none(),
+                "any-or-none alignment goes with neither chaining nor interpolation",
+            ),
+            (self.twins.is_none() || !self.recover_seeds, "twins and recovered seeds do not go together"),
             (self.best_hsps != Some(0), "the number of best HSPs must be at least 1"),
             (self.gapped || self.inner_threshold.is_none(), "interpolation needs gapped extension"),
             (

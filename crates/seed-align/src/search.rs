@@ -95,6 +95,9 @@ impl Search<'_> {
             .found
             .retain(|hsp| self.options.adaptive_threshold.is_none() || hsp.score >= progress.threshold);
         progress.found.truncate(most.saturating_add(1));
+        if self.options.recover_seeds || self.options.twins.is_some() {
+            merge_overlaps(&mut progress.found);
+        }
         progress.found
     }
 
@@ -196,10 +199,15 @@ impl Search<'_> {
                 Extended { hsp: Some(Hsp { segment, score }), reach: end }
             }
             Extension::Mismatches(allowed) => {
-                let Extended { hsp, reach } =
-                    ungapped::by_mismatches(self.sequences, segment, allowed, segment.query - reached);
+                let Extended { hsp, reach } = ungapped::by_mismatches(
+                    self.sequences,
+                    segment,
+                    allowed,
+                    segment.query - reached,
+                    threshold,
+                );
                 let in_units = |hsp: Hsp| Hsp { score: self.scores.units(hsp.score as f64), ..hsp };
-                Extended { hsp: hsp.filter(|hsp| hsp.score >= threshold).map(in_units), reach }
+                Extended { hsp: hsp.map(in_units), reach }
             }
             Extension::XDrop => {
                 let (ends, x_drop) = ((hit.target as usize, end), self.scores.drop(self.options.x_drop));
@@ -241,4 +249,18 @@ impl Search<'_> {
             best.pop();
         }
     }
+}
+
+/// Sorts HSPs by diagonal, and joins those that were found more than once or in part.
+fn merge_overlaps(hsps: &mut Vec<Hsp>) {
+    let diagonal = |hsp: &Hsp| hsp.segment.target as i64 - hsp.segment.query as i64;
+    hsps.sort_by_key(|hsp| (diagonal(hsp), hsp.segment.query));
+    hsps.dedup_by(|next, kept| {
+        let overlaps = diagonal(next) == diagonal(kept) && next.segment.query < kept.segment.in_query().end;
+        if overlaps {
+            kept.segment.len = kept.segment.len.max(next.segment.in_query().end - kept.segment.query);
+            kept.score = kept.score.max(next.score);
+        }
+        overlaps
+    });
 }

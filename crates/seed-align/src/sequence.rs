@@ -3,6 +3,8 @@ use std::sync::OnceLock;
 
 use seqcore::dna;
 
+use crate::Error;
+
 /// Stands between the records of a sequence. No alignment passes it.
 pub(crate) const SEPARATOR: u8 = 0;
 
@@ -91,10 +93,18 @@ impl Sequence {
         })
     }
 
-    pub(crate) fn part_named(&self, name: &str) -> Option<&Part> {
+    /// The record of a target that a file means. If there is only one, any name will do.
+    pub(crate) fn part_called(&self, name: &str, file: &str) -> Result<&Part, Error> {
         let order = &self.orders()[0];
-        let first = order.get(order.partition_point(|&index| self.parts[index].name.as_str() < name))?;
-        Some(&self.parts[*first]).filter(|part| part.name == name)
+        let first = order.get(order.partition_point(|&index| self.parts[index].name.as_str() < name));
+        let named = first.map(|&index| &self.parts[index]).filter(|part| part.name == name);
+        let only = self.parts.first().filter(|_| !self.is_multiple() || name == "*");
+        only.or(named).ok_or_else(|| Error::invalid(file, format!("the target has no sequence '{name}'")))
+    }
+
+    /// Some of its letters as a record of their own.
+    pub(crate) fn window(&self, span: &Range<usize>) -> Self {
+        Self::new("", &self.letters[span.clone()])
     }
 
     pub(crate) fn parts_of_len(&self, len: usize) -> impl Iterator<Item = &Part> {

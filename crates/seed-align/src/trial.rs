@@ -44,20 +44,22 @@ impl Codes {
         let mut codes = Self { bytes: HugeArray::new(0, letters.len() + 2 * REACH), by_letter };
         codes.bytes[..REACH].fill(ODD);
         codes.bytes[REACH + letters.len()..].fill(ODD);
-        codes.update(0, letters);
+        const PIECE: usize = 1 << 18;
+        codes.bytes[REACH..].par_chunks_mut(PIECE).zip(letters.par_chunks(PIECE)).for_each(
+            |(codes, letters)| {
+                codes
+                    .iter_mut()
+                    .zip(letters)
+                    .for_each(|(code, &letter)| *code = by_letter[usize::from(letter)])
+            },
+        );
         codes
     }
 
-    /// Notes the letters from a position on.
-    pub(crate) fn update(&mut self, start: usize, letters: &[u8]) {
-        const PIECE: usize = 1 << 18;
-        let pieces = self.bytes[REACH + start..].par_chunks_mut(PIECE).zip(letters.par_chunks(PIECE));
-        pieces.for_each(|(codes, letters)| {
-            codes
-                .iter_mut()
-                .zip(letters)
-                .for_each(|(code, &letter)| *code = self.by_letter[usize::from(letter)])
-        });
+    pub(crate) fn set(&mut self, position: usize, letter: u8) {
+        if let Some(code) = self.bytes.get_mut(REACH + position) {
+            *code = self.by_letter[usize::from(letter)];
+        }
     }
 }
 

@@ -61,16 +61,18 @@ pub(crate) fn entropy(segment: Segment, target: &[u8], query: &[u8]) -> f64 {
 }
 
 /// The longest stretch that holds a hit and at most `allowed` mismatches. It scores its length.
+/// If that is too short, later hits may try again from the first mismatch on.
 pub(crate) fn by_mismatches(
     [target, query]: [&[u8]; 2],
     hit: Segment,
     allowed: usize,
     room_left: usize,
+    shortest: i64,
 ) -> Extended {
     let inside: Vec<usize> =
         (0..hit.len).filter(|&at| !is_match(target[hit.target + at], query[hit.query + at])).collect();
     let Some(spare) = allowed.checked_sub(inside.len()) else {
-        return Extended { hsp: None, reach: hit.query + inside[inside.len() - 1 - allowed] };
+        return Extended { hsp: None, reach: hit.query + inside[0] };
     };
     // How far one side gets with none, one, two and more mismatches.
     let reaches = |pairs: &mut dyn Iterator<Item = (&u8, &u8)>| {
@@ -88,11 +90,13 @@ pub(crate) fn by_mismatches(
     let left =
         reaches(&mut target[..hit.target].iter().rev().zip(query[..hit.query].iter().rev()).take(room_left));
     let right = reaches(&mut target[hit.in_target().end..].iter().zip(&query[hit.in_query().end..]));
+    let first_mismatch = hit.query + inside.first().copied().unwrap_or(hit.len + right[0]);
     let (left, right) = left
         .into_iter()
         .zip(right.into_iter().rev())
         .max_by_key(|(left, right)| left + right)
         .unwrap_or((0, 0));
     let segment = Segment::new(hit.target - left, hit.query - left, left + hit.len + right);
-    Extended { hsp: Some(Hsp { segment, score: segment.len as i64 }), reach: segment.in_query().end }
+    let hsp = Some(Hsp { segment, score: segment.len as i64 }).filter(|hsp| hsp.score >= shortest);
+    Extended { hsp, reach: hsp.map_or(first_mismatch, |_| segment.in_query().end + usize::from(allowed > 0)) }
 }

@@ -52,6 +52,7 @@ pub(super) struct Block<'a> {
     /// The target and the query.
     pub(super) rows: [Row<'a>; 2],
     pub(super) score: String,
+    pub(super) chore: Option<&'a str>,
     /// Among all that were written, from zero.
     pub(super) number: usize,
 }

@@ -121,6 +121,7 @@ fn of_the_whole(name: &str) -> Option<Getter> {
         "shingle" => |block, _| shingle(block),
         "number" => |block, _| (block.number + 1).to_string(),
         "znumber" => |block, _| block.number.to_string(),
+        "chore" => |block, _| block.chore.unwrap_or("NA").into(),
         _ => return None,
     })
 }

@@ -4,31 +4,9 @@ use std::io::{self, Write};
 
 use super::block::{Block, Row};
 use super::{Kind, Writer};
-use crate::{Aligner, Extension, Options};
+use crate::{Aligner, Extension, Options, Share};
 
 const PROGRAM: &str = concat!("seedalign.v", env!("CARGO_PKG_VERSION"));
-
-fn thresholds(aligner: &Aligner) -> [String; 2] {
-    let options = &aligner.options;
-    let hsp = options.adaptive_threshold.map_or(options.hsp_threshold.to_string(), |share| {
-        format!("top{}", share.of(aligner.target.letters.len()))
-    });
-    let hsp = if options.extension == Extension::None { "0".into() } else { hsp };
-    let gapped = match (options.gapped_threshold, options.adaptive_threshold, options.extension) {
-        (Some(threshold), ..) => threshold.to_string(),
-        (_, Some(_), _) => "(derived from hsp_threshold)".into(),
-        (.., Extension::XDrop) => hsp.clone(),
-        _ => Options::default().hsp_threshold.to_string(),
-    };
-    [hsp, gapped]
-}
-
-/// The lines of the matrix, each after its label.
-fn matrix(out: &mut dyn Write, options: &Options, label: impl Fn(char) -> String) -> io::Result<()> {
-    writeln!(out, "{}    A    C    G    T", label(' '))?;
-    let mut rows = "ACGT".chars().zip(options.scores.substitutions);
-    rows.try_for_each(|(base, [a, c, g, t])| writeln!(out, "{} {a:>4} {c:>4} {g:>4} {t:>4}", label(base)))
-}
 
 fn seeding(out: &mut dyn Write, options: &Options, prefix: &str) -> io::Result<()> {
     let transitions = ["", " w/transition", " w/2 transitions"][options.transitions];
@@ -47,9 +25,44 @@ fn describe(row: &Row<'_>) -> [String; 2] {
 }
 
 impl Writer {
+    fn thresholds(&self, aligner: &Aligner) -> [String; 2] {
+        let options = &aligner.options;
+        let top = |share: Share| format!("top{}", share.of(aligner.target.letters.len()));
+        let hsp = if options.extension == Extension::None {
+            self.fixed(0.0)
+        } else {
+            options.adaptive_threshold.map_or(self.fixed(options.hsp_threshold), top)
+        };
+        let gapped = match (options.gapped_threshold, options.adaptive_threshold, options.extension) {
+            (Some(threshold), ..) => self.fixed(threshold),
+            (_, Some(_), _) => "(derived from hsp_threshold)".into(),
+            (.., Extension::XDrop) => hsp.clone(),
+            _ => self.fixed(Options::default().hsp_threshold),
+        };
+        [hsp, gapped]
+    }
+
+    /// The lines of the matrix, each after its label.
+    fn matrix(
+        &self,
+        out: &mut dyn Write,
+        options: &Options,
+        label: impl Fn(char) -> String,
+    ) -> io::Result<()> {
+        let width = if self.has_fractions { 13 } else { 4 };
+        let mut line = |base: char, [a, c, g, t]: [String; 4]| {
+            writeln!(out, "{} {a:>width$} {c:>width$} {g:>width$} {t:>width$}", label(base))
+        };
+        line(' ', ["A", "C", "G", "T"].map(String::from))?;
+        "ACGT"
+            .chars()
+            .zip(options.scores.substitutions)
+            .try_for_each(|(base, row)| line(base, row.map(|score| self.scientific(score))))
+    }
+
     pub(super) fn header(&self, out: &mut dyn Write, aligner: &Aligner) -> io::Result<()> {
         let (options, [files, arguments], [hsp, gapped]) =
-            (&aligner.options, &self.command, thresholds(aligner));
+            (&aligner.options, &self.command, self.thresholds(aligner));
         let (open, extend) = (options.scores.gap_open, options.scores.gap_extend);
         match &self.format.kind {
             Kind::Lav if aligner.target.is_multiple() => Err(io::Error::other(
@@ -57,10 +70,12 @@ impl Writer {
             )),
             Kind::Lav => {
                 writeln!(out, "#:lav\nd {{\n  \"{PROGRAM} {files} {arguments}")?;
-                matrix(out, options, |_| " ".into())?;
+                self.matrix(out, options, |_| " ".into())?;
                 writeln!(
                     out,
-                    "  O = {open}, E = {extend}, K = {hsp}, L = {gapped}, M = {}\"\n}}",
+                    "  O = {}, E = {}, K = {hsp}, L = {gapped}, M = {}\"\n}}",
+                    self.fixed(open),
+                    self.fixed(extend),
                     options.masking
                 )
             }
@@ -75,10 +90,12 @@ impl Writer {
                 writeln!(
                     out,
                     "# x_drop             = {}\n# y_drop             = {}",
-                    options.x_drop, options.y_drop
+                    self.fixed(options.x_drop),
+                    self.fixed(options.y_drop)
                 )?;
+                let [open, extend] = [open, extend].map(|penalty| self.scientific(penalty));
                 writeln!(out, "# gap_open_penalty   = {open}\n# gap_extend_penalty = {extend}")?;
-                matrix(out, options, |base| format!("#   {base}"))?;
+                self.matrix(out, options, |base| format!("#   {base}"))?;
                 if self.format.has_statistics { seeding(out, options, "# ") } else { Ok(()) }
             }
             Kind::Sam { .. } => {

@@ -89,6 +89,7 @@ pub struct Writer {
     command: [String; 2],
     read_group: String,
     has_census: bool,
+    has_fractions: bool,
     scores: Option<Table>,
     written: usize,
     /// The number in its file of the query that last had an alignment.
@@ -104,6 +105,7 @@ impl Writer {
             command,
             read_group: String::new(),
             has_census: false,
+            has_fractions: false,
             scores: None,
             written: 0,
             last_query: None,
@@ -128,8 +130,26 @@ impl Writer {
         }
     }
 
+    /// Writes even whole scores with fractions, as `lastz_D` does.
+    pub fn with_fractions(self) -> Self {
+        Self { has_fractions: true, ..self }
+    }
+
+    fn fixed(&self, score: f64) -> String {
+        format!("{score:.*}", if self.has_fractions { 6 } else { 0 })
+    }
+
+    fn scientific(&self, score: f64) -> String {
+        if !self.has_fractions {
+            return self.fixed(score);
+        }
+        let (digits, power) = records::scientific(score, 6);
+        format!("{digits}e{power:+03}")
+    }
+
     /// Writes the header.
     pub fn begin(&mut self, out: &mut dyn Write, aligner: &Aligner) -> io::Result<()> {
+        self.has_fractions |= !aligner.options.scores.are_whole();
         self.scores = (matches!(self.format.kind, Kind::Gfa) && aligner.options.gapped)
             .then(|| Table::new(&aligner.options.scores));
         if self.format.has_header { self.header(out, aligner) } else { Ok(()) }
@@ -143,16 +163,20 @@ impl Writer {
         found: &Found,
         masked: usize,
     ) -> io::Result<()> {
-        let are_whole = aligner.options.scores.are_whole();
         for (index, alignment) in
             found.alignments.iter().filter(|alignment| !alignment.segments.is_empty()).enumerate()
         {
-            let rows = [(&aligner.target, alignment.in_target()), (&found.query, alignment.in_query())];
-            let score = format!("{:.*}", if are_whole { 0 } else { 6 }, alignment.score);
+            let rows = [(&aligner.target, alignment.in_target()), (&*found.query, alignment.in_query())];
+            let score = if matches!(self.format.kind, Kind::Lav | Kind::Gfa) {
+                self.fixed(alignment.score)
+            } else {
+                self.scientific(alignment.score)
+            };
             let block = Block {
                 alignment,
                 rows: rows.map(|(sequence, span)| Row::new(sequence, span)),
                 score,
+                chore: found.chore.as_deref(),
                 number: self.written,
             };
             let is_new_query =
@@ -194,7 +218,7 @@ impl Writer {
             Kind::Dots => records::dots(block)
                 .try_for_each(|[[a, b], [c, d]]| writeln!(out, "{a}\t{b}\n{c}\t{d}\nNA\tNA")),
             Kind::Text => records::text(out, block),
-            Kind::Gfa => records::gfa(out, block, self.scores.as_ref()),
+            Kind::Gfa => records::gfa(out, block, self.scores.as_ref(), |score| self.fixed(score)),
             Kind::Chain => records::chain(out, block),
             Kind::General(columns) => writeln!(
                 out,

@@ -106,6 +106,13 @@ pub(super) fn paf(out: &mut dyn Write, block: &Block<'_>, exact: bool) -> io::Re
     writeln!(out, "\tAS:i:{:.0}\tcg:Z:{}", block.alignment.score, block.cigar(exact, false))
 }
 
+/// The digits of a value, with so many after the point, and its power of ten.
+pub(super) fn scientific(value: f64, decimals: usize) -> (String, i32) {
+    let text = format!("{value:.decimals$e}");
+    text.split_once('e')
+        .map_or(("0".into(), 0), |(digits, power)| (digits.into(), power.parse().unwrap_or(0)))
+}
+
 /// As C's `%.2g` writes it.
 fn two_digits(value: f64) -> String {
     let trimmed = |text: &str| {
@@ -115,14 +122,11 @@ fn two_digits(value: f64) -> String {
             text.to_owned()
         }
     };
-    let scientific = format!("{value:.1e}");
-    let (digits, power) = scientific
-        .split_once('e')
-        .map_or(("0", 0), |(digits, power)| (digits, power.parse().unwrap_or(0i32)));
+    let (digits, power) = scientific(value, 1);
     if (-4..2).contains(&power) {
         trimmed(&format!("{value:.*}", (1 - power) as usize))
     } else {
-        format!("{}e{power:+03}", trimmed(digits))
+        format!("{}e{power:+03}", trimmed(&digits))
     }
 }
 
@@ -249,7 +253,12 @@ pub(super) fn lav(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
 }
 
 /// `scores` are given if the alignment is gapped, so that its segments need scores of their own.
-pub(super) fn gfa(out: &mut dyn Write, block: &Block<'_>, scores: Option<&Table>) -> io::Result<()> {
+pub(super) fn gfa(
+    out: &mut dyn Write,
+    block: &Block<'_>,
+    scores: Option<&Table>,
+    show: impl Fn(f64) -> String,
+) -> io::Result<()> {
     let [target, query] = &block.rows;
     let (ours, theirs) = (&target.sequence.letters, &query.sequence.letters);
     let start =
@@ -266,7 +275,7 @@ pub(super) fn gfa(out: &mut dyn Write, block: &Block<'_>, scores: Option<&Table>
     }
     block.alignment.segments.iter().try_for_each(|&segment| {
         let score = scores.map_or(block.score.clone(), |table| {
-            table.score(scores::sum(&table.gapped, segment, ours, theirs)).to_string()
+            show(table.score(scores::sum(&table.gapped, segment, ours, theirs)))
         });
         let (tally, diagonal) = (
             Alignment::ungapped(segment, 0.0).tally(ours, theirs),

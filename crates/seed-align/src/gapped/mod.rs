@@ -36,6 +36,7 @@ pub(crate) struct Extender<'a> {
     pub(crate) options: &'a Options,
     pub(crate) scores: &'a Table,
     pub(crate) sequences: [&'a Sequence; 2],
+
     pub(crate) threshold: i64,
 }
 

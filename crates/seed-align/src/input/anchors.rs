@@ -13,7 +13,7 @@ pub struct Anchors {
 }
 
 /// The span of the positions `first` and `last`, counted from one.
-pub(super) fn interval(first: &str, last: &str) -> Result<std::ops::Range<usize>, String> {
+pub(crate) fn interval(first: &str, last: &str) -> Result<std::ops::Range<usize>, String> {
     match (first.parse::<usize>(), last.parse::<usize>()) {
         (Ok(first @ 1..), Ok(last)) if first <= last && last < 1 << 48 => Ok(first - 1..last),
         _ => Err(format!(
@@ -55,11 +55,7 @@ impl Anchors {
         for theirs in &query.parts {
             let lists = [&theirs.name[..], "*"].map(|name| self.lists.get(&(name.into(), query.is_reversed)));
             for (name, segment, score) in lists.into_iter().flatten().flatten() {
-                let only = target.parts.first().filter(|_| !target.is_multiple() || name == "*");
-                let ours = only.or_else(|| target.part_named(name));
-                let ours = ours.ok_or_else(|| {
-                    Error::invalid(&self.file, format!("the target has no sequence '{name}'"))
-                })?;
+                let ours = target.part_called(name, &self.file)?;
                 let local = |sequence: &Sequence, part: &Part, start: usize| {
                     if start + segment.len > part.full_len {
                         return Err(Error::invalid(

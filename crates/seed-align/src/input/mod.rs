@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use anchors::Anchors;
+pub(crate) use anchors::interval;
 pub use specifier::Specifier;
 
 use self::packed::{Kind, PackedFile};

@@ -18,6 +18,7 @@ pub struct Specifier {
     pub(super) is_multiple: bool,
     pub(super) unmask: bool,
     pub(super) separator: Option<u8>,
+    chores: Option<PathBuf>,
     pub(super) subset: Option<PathBuf>,
     pub(super) subsample: Option<(usize, usize)>,
     pub(super) masks: Vec<Mask>,
@@ -90,6 +91,11 @@ impl Specifier {
             .map(PathBuf::as_path)
     }
 
+    /// The file that its action `chores` names.
+    pub fn chores(&self) -> Option<&Path> {
+        self.chores.as_deref()
+    }
+
     /// Adds a list of actions, as it would stand between brackets.
     pub fn add_actions(&mut self, list: &str) -> Result<(), Error> {
         let mut actions = list.split(',').peekable();
@@ -98,7 +104,7 @@ impl Specifier {
             let end = actions.next_if(|end| count(action).is_some() && count(end).is_some());
             let action = end.map_or(action.to_owned(), |end| format!("{action}..{end}"));
             self.add_action(&action).ok_or_else(|| {
-                let is_known = ["quantum", "chores"].iter().any(|name| action.starts_with(name));
+                let is_known = action.starts_with("quantum");
                 Error::Option(format!(
                     "the action '{action}' is {}",
                     if is_known { "not supported" } else { "not understood" }
@@ -126,6 +132,7 @@ impl Specifier {
             ("nameparse", _) => self.naming.parse(value)?,
             ("nickname", [_, ..]) => self.naming.nickname = Some(value.into()),
             ("separator", &[letter]) => self.separator = Some(letter),
+            ("chores", [_, ..]) => self.chores = Some(value.into()),
             ("subset", [_, ..]) => self.subset = Some(value.into()),
             ("subsample", _) => {
                 let (which, of) = value.split_once('/')?;
