@@ -24,8 +24,7 @@ impl<'a> Outputs<'a> {
         let others = job.segments.iter().chain(&job.chores).chain(&job.score_file).map(|path| path.as_path());
         let inputs: Vec<&Path> = job.target.paths().chain(job.query.paths()).chain(others).collect();
         let create = |path: &Path| OutputFile::create(path, &inputs);
-        let files = [&job.target, &job.query]
-            .map(|specifier| specifier.paths().next().unwrap_or(Path::new("")).display().to_string());
+        let files = [&job.target, &job.query].map(|specifier| specifier.name());
         let mut main = Writer::new(job.format.clone(), &files.join(" "), &job.echo);
         if job.has_fractions {
             main = main.with_fractions();

@@ -191,13 +191,13 @@ impl Search<'_> {
     /// To the left it stops at `reached`.
     fn extend(&self, hit: Hit, reached: usize, threshold: i64) -> Extended {
         let ([target, query], segment, end) = (self.sequences, self.segment(hit), hit.query as usize);
+        let is_ranked = self.options.gapped || self.options.chain.is_some();
+        let sum = |segment: Segment| scores::sum(&self.scores.ungapped, segment, target, query);
         match self.options.extension {
-            Extension::None => {
-                let is_ranked = self.options.gapped || self.options.chain.is_some();
-                let score =
-                    if is_ranked { scores::sum(&self.scores.ungapped, segment, target, query) } else { 0 };
-                Extended { hsp: Some(Hsp { segment, score }), reach: end }
-            }
+            Extension::None => Extended {
+                hsp: Some(Hsp { segment, score: if is_ranked { sum(segment) } else { 0 } }),
+                reach: end,
+            },
             Extension::Mismatches(allowed) => {
                 let Extended { hsp, reach } = ungapped::by_mismatches(
                     self.sequences,
@@ -206,8 +206,9 @@ impl Search<'_> {
                     segment.query - reached,
                     threshold,
                 );
-                let in_units = |hsp: Hsp| Hsp { score: self.scores.units(hsp.score as f64), ..hsp };
-                Extended { hsp: hsp.map(in_units), reach }
+                let score =
+                    |hsp: Hsp| if is_ranked { sum(hsp.segment) } else { self.scores.units(hsp.score as f64) };
+                Extended { hsp: hsp.map(|hsp| Hsp { score: score(hsp), ..hsp }), reach }
             }
             Extension::XDrop => {
                 let (ends, x_drop) = ((hit.target as usize, end), self.scores.drop(self.options.x_drop));

@@ -52,6 +52,8 @@ pub(super) struct Block<'a> {
     /// The target and the query.
     pub(super) rows: [Row<'a>; 2],
     pub(super) score: String,
+    /// Whether it comes from gapped extension.
+    pub(super) is_gapped: bool,
     pub(super) chore: Option<&'a str>,
     /// Among all that were written, from zero.
     pub(super) number: usize,
@@ -88,13 +90,14 @@ impl Block<'_> {
         [0, 1].map(|side| self.spread(side, &self.rows[side].sequence.letters, '-'))
     }
 
-    /// For each column, the mark of a match, a transition, anything else or a gap.
-    pub(super) fn marks(&self, marks: [char; 4]) -> String {
+    /// For each column, the mark of a match, a transition, a transversion, a gap or anything else.
+    pub(super) fn marks(&self, marks: [char; 5]) -> String {
         let [target, query] = self.texts();
         let mark = |(a, b): (u8, u8)| match (code(a), code(b)) {
             _ if a == b'-' || b == b'-' => marks[3],
             (a @ 0..4, b @ 0..4) if (a ^ b) & 1 == 0 => marks[usize::from(a != b)],
-            _ => marks[2],
+            (0..4, 0..4) => marks[2],
+            _ => marks[4],
         };
         target.bytes().zip(query.bytes()).map(mark).collect()
     }

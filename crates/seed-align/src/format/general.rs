@@ -102,7 +102,7 @@ fn of_the_whole(name: &str) -> Option<Getter> {
         "ncolumn" => |block, _| block.tally().columns().to_string(),
         "ngap" => |block, _| block.tally().gaps.to_string(),
         "cgap" => |block, _| block.tally().gap_columns.to_string(),
-        "diff" => |block, _| block.marks(['.', ':', 'X', '-']),
+        "diff" => |block, _| block.marks(['.', ':', 'x', '-', 'X']),
         "cigar" => |block, _| block.cigar(false, false),
         "cigar-" => |block, _| block.cigar(false, false).to_ascii_lowercase(),
         "cigarx" => |block, _| block.cigar(true, true),

@@ -150,7 +150,7 @@ impl Writer {
                 if target.sequence.is_multiple() { "seq1" } else { target.name() },
                 query.name()
             ),
-            Kind::Blastn if is_new_query && self.format.has_header => {
+            Kind::Blastn if is_new_strand && self.format.has_header => {
                 writeln!(
                     out,
                     "# {PROGRAM} {}\n# Query: {}\n# Database: {}",

@@ -176,6 +176,7 @@ impl Writer {
                 alignment,
                 rows: rows.map(|(sequence, span)| Row::new(sequence, span)),
                 score,
+                is_gapped: aligner.options.gapped,
                 chore: found.chore.as_deref(),
                 number: self.written,
             };

@@ -14,7 +14,7 @@ pub(super) fn statistics(out: &mut dyn Write, block: &Block<'_>, in_full: bool) 
         ("coverage", block.coverage()),
         ("continuity", (tally.pairs, tally.columns())),
     ];
-    for (name, share) in shares.into_iter().take(if in_full { 3 } else { 2 }) {
+    for (name, share) in shares.into_iter().take(if in_full && block.is_gapped { 3 } else { 2 }) {
         writeln!(out, "# {name}={}/{} ({:.1}%)", share.0, share.1, percent(share))?;
     }
     if in_full { writeln!(out, "# cigar={}", block.cigar(false, false).to_ascii_lowercase()) } else { Ok(()) }
@@ -131,7 +131,8 @@ fn two_digits(value: f64) -> String {
 }
 
 pub(super) fn blastn(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
-    let ([target, query], tally, score) = (&block.rows, block.tally(), block.alignment.score);
+    // LASTZ's fixed conversion, which suits the default scores.
+    let ([target, query], tally, bits) = (&block.rows, block.tally(), 0.0205 * block.alignment.score);
     let (ours, theirs, identity) =
         (target.forward(), query.forward(), percent((tally.matches, tally.columns())));
     let (from, to) = if target.strand() == query.strand() {
@@ -153,8 +154,8 @@ pub(super) fn blastn(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
         "{}\t{}\t{from}\t{to}\t{}\t{:.1}",
         theirs.start + 1,
         theirs.end,
-        two_digits(3.0e9 * (-0.01421 * score).exp()),
-        0.0205 * score
+        two_digits(3.0e9 * (-bits).exp2()),
+        bits
     )
 }
 
@@ -195,7 +196,18 @@ pub(super) fn dots<'a>(block: &'a Block<'_>) -> impl Iterator<Item = [[usize; 2]
 }
 
 pub(super) fn text(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
-    let (texts, marks) = (block.texts(), block.marks(['|', ':', ' ', '-']));
+    let (texts, marks) = (block.texts(), block.marks(['|', ':', ' ', '-', ' ']));
+    let mut at = block.rows.each_ref().map(|row| row.span.start - row.part.span.start);
+    if !block.is_gapped {
+        let ([ours, theirs], [first, second]) = (texts, [0, 1].map(|side| block.rows[side].start + 1));
+        return writeln!(
+            out,
+            "score:{} length:{}\n{first:>10}: {ours}\n{:11} {marks}\n{second:>10}: {theirs}\n",
+            block.score,
+            ours.len(),
+            ""
+        );
+    }
     writeln!(
         out,
         "score:{} length:({} {})\n",
@@ -203,7 +215,6 @@ pub(super) fn text(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
         block.rows[0].span.len(),
         block.rows[1].span.len()
     )?;
-    let mut at = block.rows.each_ref().map(|row| row.span.start - row.part.span.start);
     for start in (0..marks.len()).step_by(50) {
         let line =
             |text: &'_ str| text.get(start..marks.len().min(start + 50)).unwrap_or_default().to_owned();

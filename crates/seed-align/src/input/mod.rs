@@ -98,11 +98,7 @@ impl SequenceReader {
         let letters: &[u8] = if iupac { b"ACGTNXBDHKMRSVWY" } else { b"ACGTNX" };
         let mut reader = Self {
             specifier: specifier.clone(),
-            file: if specifier.path == Path::new("-") {
-                "(stdin)".into()
-            } else {
-                specifier.path.display().to_string()
-            },
+            file: specifier.name(),
             content: open_content(&specifier.path)?,
             subset: names.map(|names| names.into_iter().zip((0..).map(|order| (order, false))).collect()),
             masks,

@@ -91,6 +91,11 @@ impl Specifier {
             .map(PathBuf::as_path)
     }
 
+    /// The sequence file, as headers and messages call it.
+    pub fn name(&self) -> String {
+        if self.path == Path::new("-") { "(stdin)".into() } else { self.path.display().to_string() }
+    }
+
     /// The file that its action `chores` names.
     pub fn chores(&self) -> Option<&Path> {
         self.chores.as_deref()
