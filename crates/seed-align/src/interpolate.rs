@@ -66,44 +66,56 @@ impl Aligner {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Loose,
+    Followed,
+    /// It ends within an earlier alignment, in one sequence at least.
+    Inside,
+}
+
 /// The extents of the alignments are sorted by their start in the target.
 fn windows(extents: &[Window], lengths: [usize; 2]) -> Vec<Window> {
-    // Whether `next` starts near enough to the end of `first`, and if so, whether it starts after it.
-    let follows = |first: &Window, next: &Window| {
-        let apart = (next.0.start + 1).abs_diff(first.0.end).max((next.1.start + 1).abs_diff(first.1.end));
-        (apart <= WINDOW).then_some(next.0.start >= first.0.end && next.1.start >= first.1.end)
-    };
-    let (mut windows, mut earlier): (Vec<Window>, Vec<&Window>) = Default::default();
-    for (index, own) in extents.iter().enumerate() {
-        earlier.retain(|other| other.0.end + WINDOW > own.0.start);
-        let overlapped = earlier.iter().rev().find(|other| follows(other, own) == Some(false));
-        let is_inside = overlapped.is_some_and(|other| own.0.end < other.0.end || own.1.end < other.1.end);
-        let has_predecessor = earlier.iter().any(|other| follows(other, own).is_some());
-        earlier.push(own);
-        if is_inside {
-            continue;
+    let (mut windows, mut ends) = (Vec::new(), vec![End::Loose; extents.len()]);
+    let mut recent: Vec<usize> = Vec::new();
+    for (index, (in_target, in_query)) in extents.iter().enumerate() {
+        recent.retain(|&other| extents[other].0.end + WINDOW > in_target.start);
+        let is_near = |&other: &usize| {
+            let (target, query) = &extents[other];
+            (in_target.start + 1).abs_diff(target.end).max((in_query.start + 1).abs_diff(query.end)) <= WINDOW
+        };
+        let is_before = |&other: &usize| {
+            extents[other].0.end <= in_target.start && extents[other].1.end <= in_query.start
+        };
+        let (before, overlapped): (Vec<usize>, Vec<usize>) =
+            recent.iter().rev().copied().filter(is_near).partition(is_before);
+        recent.push(index);
+        let mut followed = &before[..];
+        if !overlapped.is_empty() {
+            let outlasts =
+                |&other: &usize| extents[other].0.end > in_target.end || extents[other].1.end > in_query.end;
+            let host = overlapped.iter().position(outlasts);
+            ends[index] = host.map_or(End::Loose, |_| End::Inside);
+            followed = &overlapped[..host.unwrap_or(overlapped.len())];
+        } else if before.is_empty() {
+            let lead = |start: usize| start.saturating_sub(WINDOW / 2)..start + 1;
+            windows.push((lead(in_target.start), lead(in_query.start)));
+        } else {
+            let open =
+                before.iter().filter(|&&other| ends[other] != End::Inside).map(|&other| &extents[other]);
+            let nearest = open.min_by_key(|(_, query)| in_query.start - query.end);
+            windows.extend(nearest.map(|(target, query)| {
+                (target.end - 1..in_target.start + 1, query.end - 1..in_query.start + 1)
+            }));
         }
-        if !has_predecessor {
-            let before = |start: usize| start.saturating_sub(WINDOW / 2)..start + 1;
-            windows.push((before(own.0.start), before(own.1.start)));
-        }
-        let later = extents[index + 1..].iter().take_while(|next| next.0.start < own.0.end + WINDOW);
-        let mut near = later.filter(|next| follows(own, next).is_some());
-        if near
-            .clone()
-            .any(|next| follows(own, next) == Some(false) && next.0.end > own.0.end && next.1.end > own.1.end)
-        {
-            continue;
-        }
-        let distance = |next: &&Window| (next.0.start - own.0.end).max(next.1.start - own.1.end);
-        match near.clone().filter(|next| follows(own, next) == Some(true)).min_by_key(distance) {
-            Some(next) => windows.push((own.0.end - 1..next.0.start + 1, own.1.end - 1..next.1.start + 1)),
-            None if near.next().is_none() => {
-                let after = |end: usize, len: usize| end - 1..len.min(end + WINDOW / 2);
-                windows.push((after(own.0.end, lengths[0]), after(own.1.end, lengths[1])));
-            }
-            None => {}
+        for &other in followed {
+            ends[other] = if ends[other] == End::Inside { End::Inside } else { End::Followed };
         }
     }
+    let trail = |end: usize, len: usize| end - 1..len.min(end + WINDOW / 2);
+    let loose = extents.iter().zip(ends).filter(|(_, end)| *end == End::Loose);
+    windows.extend(
+        loose.map(|((target, query), _)| (trail(target.end, lengths[0]), trail(query.end, lengths[1]))),
+    );
     windows
 }
