@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use frontend::usage_error;
+use frontend::{Common, usage_error};
 use seed_align::{Ambiguity, Extension, Format, Options, ScoreFile, Scores, Specifier, Strands};
 
 use crate::shorthands;
@@ -35,8 +35,7 @@ pub(crate) struct Job {
     pub(crate) target: Specifier,
     pub(crate) query: Specifier,
     pub(crate) options: Options,
-    /// Zero means all.
-    pub(crate) threads: usize,
+    pub(crate) common: Common,
     pub(crate) segments: Option<PathBuf>,
     pub(crate) chores: Option<PathBuf>,
     pub(crate) format: Format,
@@ -281,7 +280,9 @@ impl Job {
     /// The options that say where things come from and go to.
     fn direct(&mut self, name: &str, value: &str, pending: &mut Pending) -> Option<()> {
         match name {
-            "threads" => self.threads = count(value).filter(|threads| (1..=4096).contains(threads))?,
+            "threads" => {
+                self.common.threads = Some(value.parse().ok().filter(|threads| (1..=4096).contains(threads))?)
+            }
             "segments" | "anchors" => self.segments = Some(value.into()),
             "output" => self.output = Some(value.into()),
             "rdotplot" => self.r_dot_plot = Some(value.into()),

@@ -11,8 +11,6 @@ mod values;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::Context;
-
 fn main() -> ExitCode {
     frontend::run("seedalign", || {
         let words = std::env::args_os()
@@ -29,7 +27,6 @@ fn main() -> ExitCode {
         let has_fractions =
             std::env::args_os().next().is_some_and(|name| name.as_encoded_bytes().ends_with(b"_D"));
         let job = args::Job { has_fractions, ..args::Job::parse(&words)? };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(job.threads).build();
-        pool.context("cannot start the threads; ask for fewer with --threads")?.install(|| run::run(&job))
+        job.common.install(|| run::run(&job))
     })
 }

@@ -41,6 +41,11 @@ pub(crate) fn run(job: &Job) -> Result<()> {
         true => Aligner::without_seeds(target, &job.options)?,
         false => Aligner::new(target, &job.options)?,
     };
+    // A line of progress would be torn by other text on the terminal.
+    if job.progress.is_none() && (job.output.is_some() || !io::stdout().is_terminal()) {
+        let progress = job.common.progress("Searching", "bases", None);
+        aligner = aligner.with_progress(move |bases| progress.advance(bases));
+    }
     outputs.begin(&aligner)?;
 
     let mut queries = queries.enumerate().peekable();

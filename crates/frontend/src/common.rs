@@ -23,6 +23,12 @@ pub struct Common {
 
 const HEADING: &str = "Common options";
 
+impl Default for Common {
+    fn default() -> Self {
+        Self { threads: None, seed: 1, quiet: false }
+    }
+}
+
 impl Common {
     /// Runs `work` in a rayon pool of the chosen size.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {

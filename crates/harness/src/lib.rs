@@ -14,4 +14,5 @@ pub mod slow_align;
 pub mod slow_edit;
 pub mod slow_lap;
 pub mod slow_qgram;
+pub mod slow_seed;
 pub mod strategies;

@@ -45,6 +45,7 @@ pub struct Aligner {
     table: SeedTable,
     pub(crate) codes: Codes,
     pub(crate) census: Vec<u32>,
+    on_progress: Box<dyn Fn(u64) + Send + Sync>,
 }
 
 /// Positions are 32 bits wide.
@@ -77,7 +78,20 @@ impl Aligner {
         let packer = Packer::new(&options.seed, options.transitions);
         let table = SeedTable::new(letters, packer, options.step, options.max_word_count);
         let codes = Codes::new(letters, &scores.ungapped, true);
-        Ok(Self { target, options: options.clone(), scores, table, codes, census: Vec::new() })
+        Ok(Self {
+            target,
+            options: options.clone(),
+            scores,
+            table,
+            codes,
+            census: Vec::new(),
+            on_progress: Box::new(|_| ()),
+        })
+    }
+
+    /// Calls `advance` with the number of bases, whenever more of a strand has been searched for HSPs.
+    pub fn with_progress(self, advance: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Box::new(advance), ..self }
     }
 
     /// The target, with what has been masked.
@@ -167,6 +181,7 @@ impl Aligner {
             sequences: [&self.target.letters, letters],
             codes: [&self.codes, &Codes::new(letters, &self.scores.ungapped, false)],
             is_masked: options.masking > 0 && !self.census.is_empty(),
+            on_progress: &self.on_progress,
             mirrored: options.is_self.then_some(query.is_reversed != self.target.is_reversed),
         };
         search.run(most)

@@ -49,6 +49,7 @@ impl Aligner {
                     &Codes::new(&query.letters, &scores.ungapped, false),
                 ],
                 is_masked: false,
+                on_progress: &|_| (),
                 mirrored: None,
             };
             let extender = Extender {

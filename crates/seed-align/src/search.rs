@@ -31,6 +31,8 @@ pub(crate) struct Search<'a> {
     pub(crate) sequences: [&'a [u8]; 2],
     pub(crate) codes: [&'a Codes; 2],
     pub(crate) is_masked: bool,
+    /// Told of each stretch of the query that has been searched, by its length.
+    pub(crate) on_progress: &'a (dyn Fn(u64) + Sync),
     /// In a search of a sequence against itself, whether the query is the other strand.
     pub(crate) mirrored: Option<bool>,
 }
@@ -81,6 +83,7 @@ impl Search<'_> {
             chunk = (chunk * MOST_HITS / 4 / busiest.max(1)).clamp(1, LONGEST_CHUNK);
             for (ends, (hits, reaches, resume)) in chunks.iter().zip(tried) {
                 self.take_all(&hits, &reaches, &mut progress);
+                (self.on_progress)((resume - next) as u64);
                 next = resume;
                 if resume < ends.end {
                     break;

@@ -6,7 +6,7 @@ mod packed;
 mod specifier;
 mod text;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::ops::Range;
@@ -50,6 +50,7 @@ pub struct SequenceReader {
     masks: Vec<Vec<Range<usize>>>,
     is_allowed: [bool; 256],
     records: usize,
+    is_untouched: bool,
 }
 
 fn open_content(path: &Path) -> Result<Content, Error> {
@@ -81,7 +82,7 @@ fn for_each_entry(path: &Path, mut visit: impl FnMut(&[&str]) -> Result<(), Stri
 }
 
 impl SequenceReader {
-    /// Without `iupac`, any letter but A, C, G, T, N and X is refused.
+    /// Without `iupac`, any letter but A, C, G, T, U, N and X is refused.
     pub fn open(specifier: &Specifier, iupac: bool) -> Result<Self, Error> {
         let mut names: Option<Vec<String>> = specifier.selected.clone().map(|name| vec![name]);
         if let Some(path) = &specifier.subset {
@@ -107,6 +108,7 @@ impl SequenceReader {
                     || specifier.separator == Some(byte as u8)
             }),
             records: 0,
+            is_untouched: true,
         };
         if let Content::Packed(file, order) = &mut reader.content {
             *order = (0..file.entries.len()).rev().collect();
@@ -122,7 +124,19 @@ impl SequenceReader {
         let sequence = self
             .next()
             .transpose()?
-            .ok_or_else(|| Error::invalid(&self.file, "the file holds no sequence"))?;
+            .ok_or_else(|| Error::invalid(&self.file, "its actions leave no sequence"))?;
+        // Names that only their shortening made equal are the user's choice.
+        let mut seen = HashSet::new();
+        if let Some(part) = sequence
+            .parts
+            .iter()
+            .find(|part| !seen.insert((&part.name, part.header.split_whitespace().next())))
+        {
+            return Err(Error::invalid(
+                &self.file,
+                format!("the name '{}' is repeated; rename one of its records", part.name),
+            ));
+        }
         match self.next().transpose()? {
             None => Ok(sequence),
             Some(_) => Err(Error::invalid(
@@ -164,7 +178,7 @@ impl SequenceReader {
                     (index, Raw { header, ..Raw::default() }, name)
                 }
             };
-            self.records += 1;
+            (self.records, self.is_untouched) = (self.records + 1, false);
             let listed_as = if self.specifier.naming.nickname.is_some() {
                 &names::Naming::default().name(&raw.header, number)
             } else {
@@ -206,6 +220,9 @@ impl SequenceReader {
             };
             return Ok(Some((part, raw)));
         }
+        if std::mem::take(&mut self.is_untouched) {
+            return Err(Error::invalid(&self.file, "the file holds no sequence"));
+        }
         let unseen = self
             .subset
             .take()
@@ -223,12 +240,20 @@ impl SequenceReader {
 
     /// Checks the letters, and masks them as the specifier says.
     fn prepare(&self, letters: &mut [u8], skipped: usize) -> Result<(), String> {
-        if let Some(at) = letters.iter().position(|&letter| !self.is_allowed[usize::from(letter)]) {
-            let is_iupac = b"BDHKMRSVWY".contains(&letters[at].to_ascii_uppercase());
-            let advice = if is_iupac {
-                "allow IUPAC codes with --ambiguous=iupac"
-            } else {
-                "give DNA, as FASTA, FASTQ, 2bit, nib or HSX"
+        let is_refused = |letter: u8| !self.is_allowed[usize::from(letter)];
+        if letters.iter().any(|&letter| is_refused(letter)) {
+            letters
+                .iter_mut()
+                .filter(|letter| letter.eq_ignore_ascii_case(&b'U') && is_refused(**letter))
+                .for_each(|letter| *letter -= b'U' - b'T');
+        }
+        if let Some(first) = letters.iter().position(|&letter| is_refused(letter)) {
+            let is_foreign =
+                |&letter: &u8| is_refused(letter) && !b"BDHKMRSVWY".contains(&letter.to_ascii_uppercase());
+            let (at, advice) = match letters.iter().position(is_foreign) {
+                None => (first, "allow IUPAC codes with --ambiguous=iupac"),
+                Some(at) if letters[at].is_ascii_alphabetic() => (at, "give DNA, not protein"),
+                Some(at) => (at, "give DNA without gaps, as FASTA, FASTQ, 2bit, nib or HSX"),
             };
             return Err(format!(
                 "'{}' at position {} is not a base; {advice}",

@@ -1,0 +1,6 @@
+//! Runs the real binary.
+
+mod bad_input;
+mod inputs;
+mod outputs;
+mod support;
