@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, compare, long_reads, measure, qgmap, repair
+from suites import asmscore, compare, long_reads, measure, qgmap, repair, seedalign
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
@@ -15,6 +15,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "long-reads": long_reads.run,
     "repair": repair.run,
     "qgmap": qgmap.run,
+    "seedalign": seedalign.run,
 }
 
 

@@ -77,7 +77,7 @@ impl Aligner {
         let (scores, letters) = (Table::new(&options.scores), &target.letters[..len]);
         let packer = Packer::new(&options.seed, options.transitions);
         let table = SeedTable::new(letters, packer, options.step, options.max_word_count);
-        let codes = Codes::new(letters, &scores.ungapped, true);
+        let codes = Codes::new(letters, &scores.ungapped, scores.drop(options.x_drop), true);
         Ok(Self {
             target,
             options: options.clone(),
@@ -179,7 +179,10 @@ impl Aligner {
             scores: &self.scores,
             table: &self.table,
             sequences: [&self.target.letters, letters],
-            codes: [&self.codes, &Codes::new(letters, &self.scores.ungapped, false)],
+            codes: [
+                &self.codes,
+                &Codes::new(letters, &self.scores.ungapped, self.scores.drop(options.x_drop), false),
+            ],
             is_masked: options.masking > 0 && !self.census.is_empty(),
             on_progress: &self.on_progress,
             mirrored: options.is_self.then_some(query.is_reversed != self.target.is_reversed),

@@ -45,8 +45,8 @@ impl Aligner {
                 table: &SeedTable::new(&target.letters, packer.clone(), 1, None),
                 sequences: [&target.letters, &query.letters],
                 codes: [
-                    &Codes::new(&target.letters, &scores.ungapped, true),
-                    &Codes::new(&query.letters, &scores.ungapped, false),
+                    &Codes::new(&target.letters, &scores.ungapped, scores.drop(x_drop), true),
+                    &Codes::new(&query.letters, &scores.ungapped, scores.drop(x_drop), false),
                 ],
                 is_masked: false,
                 on_progress: &|_| (),

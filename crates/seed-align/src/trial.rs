@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::hits::Hit;
 use crate::huge::HugeArray;
 use crate::scores::{ScoreRow, slot};
-use crate::sequence::SEED_CODES;
+use crate::sequence::{SEED_CODES, SEPARATOR};
 use crate::ungapped;
 
 /// A trial goes no further each way, or the hits of one long HSP would each walk all of it.
@@ -15,7 +15,7 @@ pub(crate) const PROMISING: u8 = u8::MAX;
 
 /// In a code, marks a letter that scores as X does against anything.
 const BAD: u8 = 0x80;
-/// Marks any other letter that is no base, and what lies beyond the ends.
+/// Marks any other letter that is no base.
 pub(crate) const ODD: u8 = 0x40;
 
 /// A sequence as the vector trial reads it, with [`REACH`] codes before and after it. The code of a pair is
@@ -26,10 +26,12 @@ pub(crate) struct Codes {
 }
 
 impl Codes {
-    pub(crate) fn new(letters: &[u8], table: &[ScoreRow; 128], is_target: bool) -> Self {
+    pub(crate) fn new(letters: &[u8], table: &[ScoreRow; 128], x_drop: i32, is_target: bool) -> Self {
         let score = |ours: u8, theirs: u8| {
             if is_target { table[slot(ours)][slot(theirs)] } else { table[slot(theirs)][slot(ours)] }
         };
+        // Where X alone ends an extension, it can stand for the end of a record.
+        let boundary = if score(b'X', b'X') < -x_drop { BAD } else { ODD };
         let by_letter = std::array::from_fn(|letter| match SEED_CODES[letter] {
             code @ 0..4 => {
                 if is_target {
@@ -39,11 +41,13 @@ impl Codes {
                 }
             }
             _ if b"ACGTXx".iter().all(|&other| score(letter as u8, other) == score(b'X', b'X')) => BAD,
+            _ if letter == usize::from(SEPARATOR) => boundary,
             _ => ODD,
         });
         let mut codes = Self { bytes: HugeArray::new(0, letters.len() + 2 * REACH), by_letter };
-        codes.bytes[..REACH].fill(ODD);
-        codes.bytes[REACH + letters.len()..].fill(ODD);
+        codes.bytes[..REACH].fill(boundary);
+        // Looking one base past the end of the query hides no hit, but past that of the target it could.
+        codes.bytes[REACH + letters.len()..].fill(if is_target { ODD } else { boundary });
         const PIECE: usize = 1 << 18;
         codes.bytes[REACH..].par_chunks_mut(PIECE).zip(letters.par_chunks(PIECE)).for_each(
             |(codes, letters)| {
@@ -114,10 +118,10 @@ mod tests {
             let mut scores = if is_uniform { Scores::uniform(300.0, 390.0) } else { Scores::default() };
             scores.ambiguity = Some(Ambiguity { iupac: true, reward: 50.0, penalty: 10.0 });
             let (table, sequences) = (&*Table::new(&scores).ungapped, [&letters[..650], &letters[400..]]);
-            let codes = [&Codes::new(sequences[0], table, true), &Codes::new(sequences[1], table, false)];
+            let codes = [&Codes::new(sequences[0], table, x_drop, true), &Codes::new(sequences[1], table, x_drop, false)];
             let trial = Trial { table, sequences, codes, x_drop, threshold };
             let hits: Vec<Hit> = (1..=650).map(|target| Hit { target, query: 1 + target * 7 % 500 }).collect();
-            let differing: Vec<u8> = hits.iter().zip(trial.reaches(&hits)).filter(|&(&hit, reach)| reach != trial.reach(hit)).map(|pair| pair.1).collect();
+            let differing: Vec<u8> = hits.iter().zip(trial.reaches(&hits)).filter(|&(&hit, reach)| reach != trial.reach(hit) && (reach == PROMISING || (u32::from(reach) - 1, trial.reach(hit)) != (500 - hit.query, reach - 1))).map(|pair| pair.1).collect();
             prop_assert!(differing.iter().all(|&reach| reach == PROMISING));
             prop_assert!(is_uniform || threshold < 1000 || differing.len() < 20);
         }

@@ -1,36 +1,31 @@
 //! Extends HSPs with gaps, the best first.
-//!
-//! Each alignment walls in those after it, so the order matters. Threads work ahead on the next few anchors,
-//! and a result is accepted in its turn unless a wall has since gone up in the area that it explored.
 
 mod axis;
 mod bounds;
 mod row;
 #[cfg(target_arch = "x86_64")]
 mod row_avx2;
+mod schedule;
 mod sweep;
 mod walls;
 
 use std::cmp::Reverse;
-use std::collections::{HashSet, VecDeque};
+use std::collections::HashSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use self::axis::Axis;
 use self::row::Costs;
-use self::sweep::{Scratch, Step, Sweep};
-use self::walls::{Wall, Walls};
+use self::schedule::Attempt;
+use self::sweep::{Step, Sweep};
+use self::walls::Walls;
 use crate::alignment::{Alignment, Hsp, Segment};
 use crate::scores::{self, Table, slot};
 use crate::{Limit, Options, Sequence};
 
 /// An HSP's anchor is the middle of its best stretch of this length.
 const ANCHOR_WINDOW: usize = 31;
-/// Anchors that are under way for each thread.
-const AHEAD: usize = 24;
-/// An anchor this near an earlier one that is still under way will likely be walled in by it, and waits.
-const NEAR: (usize, usize) = (20_000, 2_000);
 
 pub(crate) struct Extender<'a> {
     pub(crate) options: &'a Options,
@@ -38,13 +33,6 @@ pub(crate) struct Extender<'a> {
     pub(crate) sequences: [&'a Sequence; 2],
 
     pub(crate) threshold: i64,
-}
-
-/// The extension of one anchor, given the first so many walls.
-struct Attempt {
-    alignment: Option<Alignment>,
-    explored: Vec<(Range<usize>, Range<usize>)>,
-    walls: usize,
 }
 
 type Point = (usize, usize);
@@ -57,56 +45,12 @@ impl Extender<'_> {
             hsps.par_iter().map(|hsp| (hsp.score, self.anchor(hsp.segment))).collect();
         anchors.sort_by_key(|&(score, (target, query))| (Reverse(score), query, target));
         let (mut seen, mut walls) = (HashSet::new(), Walls::default());
-        let mut anchors = anchors.into_iter().map(|(_, anchor)| anchor).filter(|&anchor| seen.insert(anchor));
+        let anchors = anchors.into_iter().map(|(_, anchor)| anchor).filter(|&anchor| seen.insert(anchor));
         given.into_iter().for_each(|path| walls.add(path));
-        let threads = rayon::current_num_threads();
-        let (mut queue, ahead) =
-            (VecDeque::<(Point, Option<Attempt>)>::new(), if threads > 1 { AHEAD * threads } else { 1 });
-        let (mut pairs, most_pairs) = (
-            0,
-            self.options.depth_limit.map_or(f64::INFINITY, Limit::value)
-                * self.sequences[1].letters.len() as f64,
-        );
-        let is_open = |walls: &Walls, anchor: Point| !walls.hold(anchor);
-        let is_fresh = |walls: &Walls, attempt: &Attempt| {
-            let disturbs =
-                |wall: &Wall| attempt.explored.iter().any(|(rows, columns)| wall.enters(rows, columns));
-            !walls.all[attempt.walls..].iter().any(disturbs)
-        };
-        while pairs as f64 <= most_pairs {
-            queue.retain(|&(anchor, _)| is_open(&walls, anchor));
-            let room = ahead - queue.len();
-            queue.extend(
-                anchors
-                    .by_ref()
-                    .filter(|&anchor| is_open(&walls, anchor))
-                    .take(room)
-                    .map(|anchor| (anchor, None)),
-            );
-            if queue.is_empty() {
-                break;
-            }
-            for (_, attempt) in &mut queue {
-                *attempt = attempt
-                    .take()
-                    .filter(|attempt| is_fresh(&walls, attempt))
-                    .map(|attempt| Attempt { walls: walls.all.len(), ..attempt });
-            }
-            self.work_ahead(queue.make_contiguous(), &walls);
-            while let Some((anchor, attempt)) = queue.front_mut().filter(|_| pairs as f64 <= most_pairs) {
-                if is_open(&walls, *anchor) {
-                    let Some(attempt) = attempt.take_if(|attempt| is_fresh(&walls, attempt)) else { break };
-                    pairs += attempt
-                        .alignment
-                        .iter()
-                        .flat_map(|path| &path.segments)
-                        .map(|segment| segment.len)
-                        .sum::<usize>();
-                    attempt.alignment.into_iter().for_each(|path| walls.add(path));
-                }
-                queue.pop_front();
-            }
-        }
+        let most_pairs = self.options.depth_limit.map_or(f64::INFINITY, Limit::value)
+            * self.sequences[1].letters.len() as f64;
+        let pairs =
+            schedule::extend_all(anchors, &mut walls, most_pairs, |anchor, walls| self.extend(anchor, walls));
         let is_too_deep = pairs as f64 > most_pairs;
         let mut found: Vec<Alignment> = walls.all.into_iter().map(|wall| wall.path).collect();
         found.retain(|path| {
@@ -116,24 +60,6 @@ impl Extender<'_> {
         found.reverse();
         found.sort_by_key(|path| path.in_target().start);
         (found, is_too_deep)
-    }
-
-    fn work_ahead(&self, queue: &mut [(Point, Option<Attempt>)], walls: &Walls) {
-        let is_near =
-            |a: Point, b: Point| a.0.abs_diff(b.0) < NEAR.0 && (a.0 + b.1).abs_diff(a.1 + b.0) < NEAR.1;
-        let must_wait = |index: usize| {
-            queue[..index].iter().any(|(other, attempt)| {
-                is_near(*other, queue[index].0)
-                    && attempt.as_ref().is_none_or(|done| done.alignment.is_some())
-            })
-        };
-        let is_ready: Vec<bool> =
-            (0..queue.len()).map(|index| queue[index].1.is_none() && !must_wait(index)).collect();
-        let ready: Vec<_> = queue.iter_mut().zip(is_ready).filter(|(_, is_ready)| *is_ready).collect();
-        ready
-            .into_par_iter()
-            .with_max_len(1)
-            .for_each(|((anchor, attempt), _)| *attempt = Some(self.extend(*anchor, walls)));
     }
 
     fn anchor(&self, segment: Segment) -> Point {
@@ -165,22 +91,21 @@ impl Extender<'_> {
                 });
             Sweep { scores: self.scores, costs, y_trim: self.options.y_trim, target, query, walls }
         });
-        let (mut behind, mut ahead) = (Scratch::default(), Scratch::default());
-        let (left, right) = rayon::join(|| sweeps[0].run(&mut behind), || sweeps[1].run(&mut ahead));
+
+        let (left, right) = rayon::join(|| sweeps[0].run(), || sweeps[1].run());
         let score = left.end.score + right.end.score;
         let alignment = (score >= self.threshold || self.options.all_bounds).then(|| {
-            let (left, right) =
-                rayon::join(|| sweeps[0].trace(&left, &mut behind), || sweeps[1].trace(&right, &mut ahead));
+            let (left, right) = rayon::join(|| sweeps[0].trace(&left), || sweeps[1].trace(&right));
             let used = |gap: Step| left.iter().filter(|&&step| step != gap).count();
             let start = (anchor.0 + 1 - used(Step::Across), anchor.1 + 1 - used(Step::Down));
             self.assemble(start, &[left, right.into_iter().rev().collect()].concat(), score)
         });
-        let mut explored = [left.explored, right.explored].concat();
-        if left.has_met_wall || right.has_met_wall {
-            // What a wall blocks depends on the others in its rows, however far away.
-            explored.iter_mut().for_each(|(_, columns)| *columns = 0..usize::MAX);
+        Attempt {
+            alignment: alignment.flatten(),
+            bounds: (left.has_met_wall || right.has_met_wall).then(|| walls.neighbours(anchor)),
+            explored: [left.explored, right.explored].concat(),
+            walls: walls.all.len(),
         }
-        Attempt { alignment: alignment.flatten(), explored, walls: walls.all.len() }
     }
 
     fn assemble(&self, (mut target, mut query): Point, steps: &[Step], mut score: i64) -> Option<Alignment> {

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::axis::Axis;
 use super::bounds::{Barred, Bounds};
 use super::row::{ACROSS_GOES_ON, Carry, Costs, DEAD, DOWN_GOES_ON, FROM_ACROSS, FROM_DOWN, Run};
@@ -57,9 +59,22 @@ pub(super) enum Step {
     Down,
 }
 
+impl Step {
+    /// The step into a cell with this trace, if `self` leaves it.
+    fn before(self, bits: u8) -> Self {
+        match self {
+            Self::Across if bits & ACROSS_GOES_ON != 0 => Self::Across,
+            Self::Down if bits & DOWN_GOES_ON != 0 => Self::Down,
+            _ if bits & FROM_ACROSS != 0 => Self::Across,
+            _ if bits & FROM_DOWN != 0 => Self::Down,
+            _ => Self::Pair,
+        }
+    }
+}
+
 /// Buffers for one block. Columns are counted from its first. A cell stays in its slot as its diagonal advances.
 #[derive(Default)]
-pub(super) struct Scratch {
+struct Scratch {
     cells: Vec<i32>,
     down: Vec<i32>,
     /// Each column's score against A, C, G and T, and against whatever else a row has.
@@ -79,38 +94,39 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub(super) fn run(&self, scratch: &mut Scratch) -> Swept<'a> {
-        let mut swept = Swept::default();
+    pub(super) fn run(&self) -> Swept<'a> {
+        let (mut swept, mut scratch) = (Swept::default(), Scratch::default());
         let bounds = Bounds::new(self.walls, self.target, self.query);
         // Row zero gets its corner as if from a pair that scores nothing.
         let mut next =
             Some(Checkpoint { row: 0, first: 0, cells: vec![0], down: vec![DEAD], best: 0, bounds });
         while let Some(checkpoint) = next {
-            next = self.fill_block::<false>(&checkpoint, self.target.len, scratch, &mut swept);
+            next = self.fill_block::<false>(&checkpoint, self.target.len, &mut scratch, &mut swept);
             swept.checkpoints.push(checkpoint);
         }
         swept
     }
 
     /// The steps from the far end back to the anchor.
-    pub(super) fn trace(&self, swept: &Swept<'a>, scratch: &mut Scratch) -> Vec<Step> {
+    pub(super) fn trace(&self, swept: &Swept<'a>) -> Vec<Step> {
         let (End { mut row, mut column, .. }, mut steps, mut last) = (swept.end, Vec::new(), Step::Pair);
-        for checkpoint in swept.checkpoints.iter().rev().filter(|checkpoint| checkpoint.row <= swept.end.row)
-        {
-            self.fill_block::<true>(checkpoint, row, scratch, &mut Swept::default());
-            while row >= checkpoint.row && (row, column) != (0, 0) {
-                let (first, start) = scratch.rows[row - checkpoint.row];
-                let bits = scratch.trace[start + column - first];
-                last = match last {
-                    Step::Across if bits & ACROSS_GOES_ON != 0 => Step::Across,
-                    Step::Down if bits & DOWN_GOES_ON != 0 => Step::Down,
-                    _ if bits & FROM_ACROSS != 0 => Step::Across,
-                    _ if bits & FROM_DOWN != 0 => Step::Down,
-                    _ => Step::Pair,
-                };
-                (row, column) =
-                    (row - usize::from(last != Step::Across), column - usize::from(last != Step::Down));
-                steps.push(last);
+        let checkpoints = &swept.checkpoints[..swept.checkpoints.partition_point(|start| start.row <= row)];
+        let last_rows = checkpoints[1..].iter().map(|next| next.row - 1).chain([row]);
+        let blocks: Vec<(&Checkpoint<'a>, usize)> = checkpoints.iter().zip(last_rows).collect();
+        let mut scratches: Vec<Scratch> =
+            (0..rayon::current_num_threads().min(blocks.len())).map(|_| Scratch::default()).collect();
+        for blocks in blocks.rchunks(scratches.len()) {
+            blocks.par_iter().zip(&mut scratches).for_each(|(&(start, last_row), scratch)| {
+                self.fill_block::<true>(start, last_row, scratch, &mut Swept::default());
+            });
+            for ((start, _), scratch) in blocks.iter().zip(&scratches).rev() {
+                while row >= start.row && (row, column) != (0, 0) {
+                    let (first, offset) = scratch.rows[row - start.row];
+                    last = last.before(scratch.trace[offset + column - first]);
+                    (row, column) =
+                        (row - usize::from(last != Step::Across), column - usize::from(last != Step::Down));
+                    steps.push(last);
+                }
             }
         }
         steps
@@ -129,6 +145,7 @@ impl<'a> Sweep<'a> {
         scratch.start(from, rows);
         let (mut fed, mut best, mut filled) = (0..from.cells.len().min(columns), 0, 0);
         let (mut near, mut watched, mut barred, mut bounds) = (Vec::new(), 0, Barred::default(), from.bounds);
+        let mut at_edge = Vec::new();
         for done in 0..rows {
             let (row, limit) = (from.row + done, columns.min(fed.end + longest_gap));
             if done % STRIP == 0 || limit > watched {
@@ -149,6 +166,13 @@ impl<'a> Sweep<'a> {
             let shift = rows - done;
             let unpaired = barred.pairs.iter().filter_map(|column| column.as_ref()?.checked_sub(from.first));
             unpaired.filter(|&column| column < limit).for_each(|column| scratch.cells[shift + column] = DEAD);
+            if !self.y_trim && row > 0 {
+                // Only a pair may end an alignment at the end of a sequence.
+                let edge = if row == self.target.len { fed.start } else { columns - 1 }..limit;
+                at_edge.extend(edge.map(|column| {
+                    (column, scratch.cells[shift + column] + scratch.profiles[profile][column])
+                }));
+            }
             let mut carry = Carry { across: DEAD, best, peak: None };
             let end = scratch.fill_row::<TRACE>(
                 self.costs,
@@ -169,13 +193,14 @@ impl<'a> Sweep<'a> {
             let cells = &scratch.cells[shift..];
             let first = (fed.start..end).find(|&column| cells[column] != DEAD)?;
             let last = (first..end).rfind(|&column| cells[column] != DEAD)?;
-            if !self.y_trim && row > 0 {
-                for column in if row == self.target.len { first } else { (columns - 1).max(first) }..=last {
-                    let score = from.best + i64::from(cells[column]);
-                    if cells[column] != DEAD && swept.at_edge.is_none_or(|edge| score >= edge) {
-                        (swept.at_edge, swept.end) =
-                            (Some(score), End { score, row, column: from.first + column });
-                    }
+            for (column, pair) in at_edge
+                .drain(..)
+                .filter(|&(column, pair)| pair > DEAD / 2 && column < end && cells[column] == pair)
+            {
+                let score = from.best + i64::from(pair);
+                if swept.at_edge.is_none_or(|edge| score >= edge) {
+                    (swept.at_edge, swept.end) =
+                        (Some(score), End { score, row, column: from.first + column });
                 }
             }
             fed = first..columns.min(last + 2);

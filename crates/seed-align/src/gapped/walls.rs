@@ -59,6 +59,8 @@ impl Wall {
 #[derive(Default)]
 pub(super) struct Walls {
     pub(super) all: Vec<Wall>,
+    /// The most rows that one has.
+    pub(super) longest: usize,
     bins: HashMap<usize, Vec<usize>>,
 }
 
@@ -74,6 +76,7 @@ impl Walls {
             [(rows.start, columns.start), (rows.end - 1, columns.end - 1)].map(|end| self.neighbours(end));
         bins(&(rows.start..rows.end + 1))
             .for_each(|bin| self.bins.entry(bin).or_default().push(self.all.len()));
+        self.longest = self.longest.max(rows.len());
         self.all.push(Wall { path, rows, neighbours });
     }
 
