@@ -44,11 +44,11 @@ EXAMPLES = {
 # The examples' own Makefile sorts these before it compares them.
 UNORDERED = {"adaptive_k", "ow_seeded"}
 
-FORMATS = "lav axt axt+ maf maf+ maf- sam sam- softsam cigar paf paf:wfmash blastn differences rdotplot text gfa"
+FORMATS = "lav axt axt+ maf maf+ maf- sam sam- softsam cigar paf paf:wfmash blastn differences differences- segments rdotplot text gfa"
 FIELDS = (
     "name1,number1,strand1,size1,start1,zstart1,end1,length1,text1,name2,number2,start2+,zstart2+,end2+,align2,"
     "nmatch,nmismatch,npair,ncolumn,ngap,cgap,diff,cigar,cigar-,cigarx,cigarx-,identity,idfrac,id%,blastid%,"
-    "continuity,confrac,con%,coverage,covfrac,cov%,diagonal,shingle,score,number,znumber"
+    "gaprate,cigarx1,continuity,confrac,con%,coverage,covfrac,cov%,diagonal,shingle,score,number,znumber"
 )
 SEARCHES = [
     *("--step=5", "T=3", "T=4", "--transition=2", "--seed=half20", "--seed=match10 --filter=1,10"),
@@ -83,7 +83,7 @@ def pair(tmp_path_factory):
     (human,), (mouse,) = (read_fasta(needs.data(f"dna/{name}.ENm001.fa.gz")).values() for name in ("human", "mouse"))
     write_fasta(folder / "T", {"t": human[300_000:400_000]})
     inverted = mouse[230_000:262_000] + reverse_complement(mouse[262_000:310_000])
-    write_fasta(folder / "Q", {"q1": inverted, "q2": mouse[240_000:255_000]})
+    write_fasta(folder / "Q", {"q/1": inverted, "q/2": mouse[240_000:255_000]})
     return folder
 
 
@@ -128,3 +128,8 @@ def test_unmasked_tandem_repeats_share_their_columns(pair, tmp_path):
     (outputs,) = both(pair, "T[unmask] --self --format=maf-")
     print(agreement := outputs.agreement(tmp_path))
     assert agreement >= 99.5
+
+
+@pytest.mark.parametrize("options", ["--census=out --format=none", "M=1 --outputmasking=out", "M=2", "--nogapped M=1"])
+def test_the_census_and_the_masking_are_identical(options, pair):
+    assert_identical(*both(pair, f"T Q {options}"))

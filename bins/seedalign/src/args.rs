@@ -102,8 +102,11 @@ impl Job {
             let (name, value) =
                 word.trim_start_matches('-').split_once('=').unwrap_or((word.trim_start_matches('-'), ""));
             if job.set(name, value, &mut pending)?.is_none() {
-                let fault =
-                    if UNSUPPORTED.contains(&name) { "is not supported" } else { "is not understood" };
+                let fault = if UNSUPPORTED.contains(&name) {
+                    "is not supported"
+                } else {
+                    "is not known, or its value is malformed or out of range"
+                };
                 return Err(usage_error(format!("'{word}' {fault}; see --help")));
             }
         }
@@ -152,7 +155,6 @@ impl Job {
             "writesegments" => {
                 (self.format, self.output) =
                     ("segments".parse().context("no such format")?, Some(value.into()));
-                self.options.gapped = false;
             }
             _ if value.is_empty() => return Ok(self.switch(name, pending)),
             _ => return Ok(self.tune(name, value, pending).or_else(|| self.direct(name, value, pending))),
@@ -205,7 +207,11 @@ impl Job {
             ("gap", Some(&[open, extend])) => pending.gaps = [Some(open), Some(extend)],
             ("gap", Some(&[extend])) => pending.gaps[1] = Some(extend),
             ("gap:open", Some(&[open])) => pending.gaps[0] = Some(open),
-            ("ambiguous", _) => pending.ambiguity = Some(ambiguity(value)?),
+            ("ambiguous", _) => {
+                let mut given = ambiguity(value)?;
+                given.iupac |= pending.ambiguity.is_some_and(|earlier| earlier.iupac);
+                pending.ambiguity = Some(given);
+            }
             ("step", _) => options.step = count(value)?,
             ("maxwordcount", _) => options.max_word_count = Some(share(value)?),
             ("masking", _) => options.masking = count(value)?.try_into().ok()?,
@@ -222,10 +228,10 @@ impl Job {
                 options.twins =
                     Some(i64::from(least.parse::<i32>().ok()?)..=i64::from(most.parse::<i32>().ok()?));
             }
-            ("exact", Some(&[len])) => {
+            ("exact", Some(&[len])) if len >= 1.0 => {
                 (options.extension, pending.hsp_threshold) = (Extension::Mismatches(0), Some(len))
             }
-            ("mismatch", Some(&[allowed @ 1.0..=50.0, len])) => {
+            ("mismatch", Some(&[allowed @ 0.0..=50.0, len])) => {
                 (options.extension, pending.hsp_threshold) =
                     (Extension::Mismatches(allowed as usize), Some(len))
             }
@@ -329,6 +335,7 @@ impl Job {
         }
         options.transitions = pending.transitions.unwrap_or((!pending.has_contiguous_seed).into());
         options.chain = pending.is_chained.then_some(pending.chain_penalties);
+        options.gapped &= self.format.holds_gaps();
         options.scores = scores;
     }
 }

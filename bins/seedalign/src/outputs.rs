@@ -1,11 +1,13 @@
 //! Everything that a run writes.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
 use frontend::{OutputFile, usage_error};
-use seed_align::{Aligner, Found, Writer};
+use seed_align::{Aligner, Found, Limit, Writer};
 
 use crate::args::Job;
 use crate::plot::Plot;
@@ -23,7 +25,16 @@ impl<'a> Outputs<'a> {
     pub(crate) fn create(job: &'a Job) -> Result<Self> {
         let others = job.segments.iter().chain(&job.chores).chain(&job.score_file).map(|path| path.as_path());
         let inputs: Vec<&Path> = job.target.paths().chain(job.query.paths()).chain(others).collect();
-        let create = |path: &Path| OutputFile::create(path, &inputs);
+        let taken = RefCell::new(HashSet::new());
+        let create = |path: &Path| match path == Path::new("/dev/null")
+            || taken.borrow_mut().insert(std::path::absolute(path).ok())
+        {
+            true => OutputFile::create(path, &inputs),
+            false => Err(usage_error(format!(
+                "{} is named for two outputs; give each its own name",
+                path.display()
+            ))),
+        };
         let files = [&job.target, &job.query].map(|specifier| specifier.name());
         let mut main = Writer::new(job.format.clone(), &files.join(" "), &job.echo);
         if job.has_fractions {
@@ -65,7 +76,15 @@ impl<'a> Outputs<'a> {
     ) -> io::Result<()> {
         let name = found.query.locate(0).0;
         if found.has_too_many_hsps && self.job.warns[0] {
-            writeln!(io::stderr(), "seedalign: warning: '{name}' has more HSPs than --queryhsplimit allows")?;
+            let lost = if matches!(self.job.options.hsp_limit, Some(Limit::Keep(_))) {
+                "the rest are lost"
+            } else {
+                "it is left out"
+            };
+            writeln!(
+                io::stderr(),
+                "seedalign: warning: '{name}' has more HSPs than --queryhsplimit allows, so {lost}"
+            )?;
         }
         if found.is_too_deep && self.job.warns[1] {
             writeln!(

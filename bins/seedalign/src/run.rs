@@ -1,8 +1,9 @@
 //! Reads the sequences, aligns them and hands on the results.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rayon::prelude::*;
 use seed_align::{Aligner, Anchors, Chores, Sequence, SequenceReader};
 
@@ -48,6 +49,8 @@ pub(crate) fn run(job: &Job) -> Result<()> {
     }
     outputs.begin(&aligner)?;
 
+    let listed = anchors.iter().flat_map(Anchors::queries).chain(chores.iter().flat_map(Chores::queries));
+    let mut unseen: BTreeSet<&str> = listed.collect();
     let mut queries = queries.enumerate().peekable();
     while queries.peek().is_some() {
         let (mut batch, mut bases) = (Vec::new(), 0);
@@ -56,6 +59,7 @@ pub(crate) fn run(job: &Job) -> Result<()> {
         {
             let query = query?;
 
+            query.records().for_each(|(name, _)| _ = unseen.remove(name));
             bases += query.letters().len();
             batch.push((number, query));
         }
@@ -77,6 +81,12 @@ pub(crate) fn run(job: &Job) -> Result<()> {
         for (number, strands) in batch.into_par_iter().map(align).collect::<Result<Vec<_>, _>>()? {
             strands.iter().try_for_each(|found| outputs.add(&aligner, number, found, 0))?;
         }
+    }
+    if let Some((name, file)) = unseen.first().zip(job.segments.as_ref().or(job.chores.as_ref())) {
+        bail!(
+            "{}: the query has no sequence '{name}'; check its spelling and the action nameparse",
+            file.display()
+        );
     }
     outputs.finish(&aligner)
 }

@@ -8,7 +8,12 @@ const FORMATS: [&str; 13] = [
 ];
 const DEEPEST_INCLUDE: usize = 8;
 
-const LETTERS: [(&str, &str); 14] = [
+const LETTERS: [(&str, &str); 19] = [
+    ("--ambig=", "--ambiguous="),
+    ("--gappedthreshold=", "--gappedthresh="),
+    ("--hspthreshold=", "--hspthresh="),
+    ("--mspthresh=", "--hspthresh="),
+    ("--queryhsplimit+=", "--queryhsplimit=keep:"),
     ("E=", "--gap="),
     ("G=", "--chain:diagonal="),
     ("H=", "--inner="),
@@ -27,9 +32,9 @@ const LETTERS: [(&str, &str); 14] = [
 
 fn canned(word: &str) -> Option<&'static str> {
     Some(match word {
-        "B=0" | "--plus" => "--strand=plus",
-        "B=2" | "--both" => "--strand=both",
-        "B=-1" | "--minus" => "--strand=minus",
+        "B=0" | "--plus" | "--strand=+" | "--strand=forward" => "--strand=plus",
+        "B=1" | "B=2" | "--both" => "--strand=both",
+        "B=-1" | "--minus" | "--strand=-" | "--strand=reverse" => "--strand=minus",
         "C=0" => "--nochain --gapped",
         "C=1" => "--chain --nogapped",
         "C=2" => "--chain --gapped",
@@ -39,13 +44,18 @@ fn canned(word: &str) -> Option<&'static str> {
         "P=0" => "--noentropy",
         "P=1" => "--entropy",
         "P=2" => "--entropy=report",
-        "T=0" => "--notransition",
+        "T=0" | "--notrans" => "--notransition",
+        "--trans" => "--transition",
+        "--gfx" => "--gfextend",
+        "--nogfx" => "--nogfextend",
+        "--gx" => "--gapped",
+        "--ambiguousn" => "--ambiguous=n",
         "T=1" => "--seed=12of19 --transition",
         "T=2" => "--seed=12of19 --notransition",
         "T=3" => "--seed=14of22 --transition",
         "T=4" => "--seed=14of22 --notransition",
         "U=1" => "--match=1,1",
-        "--ungapped" => "--nogapped",
+        "--ungapped" | "--nogx" => "--nogapped",
         "--justhits" => "--nogfextend --nogapped",
         _ => return None,
     })
@@ -95,7 +105,12 @@ pub(crate) fn expand(words: &[String], depth: usize) -> Result<Vec<String>> {
         {
             plain.extend(expand(&split(&text), depth)?);
         } else {
-            plain.push(letter.or(format).unwrap_or_else(|| word.clone()));
+            let mismatches = word
+                .strip_prefix("--")
+                .and_then(|word| word.split_once("mismatch="))
+                .filter(|(count, _)| count.parse::<u8>().is_ok());
+            let mismatches = mismatches.map(|(count, len)| format!("--mismatch={count},{len}"));
+            plain.push(letter.or(format).or(mismatches).unwrap_or_else(|| word.clone()));
         }
     }
     Ok(plain)

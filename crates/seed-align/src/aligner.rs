@@ -128,11 +128,12 @@ impl Aligner {
 
     /// As [`align`](Self::align), with anchors from a file in place of seeds.
     pub fn align_anchors(&self, query: Sequence, anchors: &Anchors) -> Result<Vec<Found>, Error> {
-        let finish = |query: Arc<Sequence>| {
+        let strand = |query: Arc<Sequence>| {
             let hsps = self.scored(&query, &anchors.on(&self.target, &query)?);
-            Ok(self.finish(self.strand(query, hsps)))
+            Ok(self.strand(query, hsps))
         };
-        self.strands(query).into_par_iter().map(finish).collect()
+        let strands = self.strands(query).into_iter().map(strand).collect::<Result<_, Error>>()?;
+        Ok(self.weigh(strands).into_par_iter().map(|strand| self.finish(strand)).collect())
     }
 
     /// The first stages alone: the HSPs of the query as it is given.

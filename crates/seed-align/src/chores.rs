@@ -50,6 +50,11 @@ impl Chores {
         })?;
         Ok(chores)
     }
+
+    /// The names of the queries that it has chores for.
+    pub fn queries(&self) -> impl Iterator<Item = &str> {
+        self.by_query.keys().map(String::as_str)
+    }
 }
 
 /// Where a span of a record's forward strand lies in the letters, as far as it was read.

@@ -57,7 +57,7 @@ impl Filters {
                 && within(&self.continuity, (tally.pairs, tally.columns()))
                 && within(&self.coverage, coverage(alignment, target, query))
                 && tally.matches >= self.min_matches.of(query.part_at(alignment.in_query().start).full_len)
-                && tally.pairs - tally.matches <= self.max_mismatches
+                && tally.definite_pairs - tally.matches <= self.max_mismatches
                 && tally.gaps <= self.max_gaps
                 && tally.gap_columns <= self.max_gap_columns
         });

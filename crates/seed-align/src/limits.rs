@@ -29,13 +29,13 @@ impl Aligner {
             .map_or(usize::MAX, |limit| limit.value() as usize)
     }
 
-    /// The strands with their HSPs. When they are weighed together, LASTZ reports the reverse one first.
+    /// The strands with their HSPs.
     pub(crate) fn gather(&self, queries: Vec<Arc<Sequence>>) -> Vec<Strand> {
         let search = |query: Arc<Sequence>, most| {
             let hsps = self.search(&query, most);
             self.strand(query, hsps)
         };
-        let mut strands: Vec<Strand> = match self.options.hsp_limit {
+        let strands: Vec<Strand> = match self.options.hsp_limit {
             None => queries.into_par_iter().map(|query| search(query, usize::MAX)).collect(),
             Some(limit) => {
                 let (most, mut found) = (limit.value() as usize, 0);
@@ -45,13 +45,18 @@ impl Aligner {
                     found += strand.hsps.len();
                     strands.push(strand);
                 }
-                for strand in strands.iter_mut().filter(|_| found > most) {
-                    strand.has_too_many_hsps = true;
+                for (index, strand) in strands.iter_mut().enumerate().filter(|_| found > most) {
+                    strand.has_too_many_hsps = index == 0;
                     strand.hsps.retain(|_| matches!(limit, Limit::Keep(_)));
                 }
                 strands
             }
         };
+        self.weigh(strands)
+    }
+
+    /// Keeps the HSPs that rank high enough. LASTZ then reports the reverse strand first.
+    pub(crate) fn weigh(&self, mut strands: Vec<Strand>) -> Vec<Strand> {
         if let Some(share) = self.options.adaptive_threshold {
             let (all, mut covered) = (best_first(&strands), 0);
             let suffices = |hsp: &&Hsp| {

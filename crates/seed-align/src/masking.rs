@@ -45,10 +45,8 @@ impl Aligner {
         self.census.resize(letters.len(), 0);
         let (limit, mut spent) = (self.options.masking, Vec::new());
         for at in found.alignments.iter().flat_map(Alignment::in_target) {
-            if letters[at].is_ascii_uppercase() && (limit == 0 || self.census[at] < limit) {
-                self.census[at] = self.census[at].saturating_add(1);
-                spent.extend((self.census[at] == limit).then_some(at));
-            }
+            self.census[at] = self.census[at].saturating_add(1);
+            spent.extend((self.census[at] == limit && letters[at].is_ascii_uppercase()).then_some(at));
         }
         // The report needs the bases as they were aligned.
         let reported = report(self, found, spent.len());

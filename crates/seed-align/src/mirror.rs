@@ -1,5 +1,7 @@
 //! What a sequence has in common with itself.
 
+use std::ops::Range;
+
 use crate::scores::{self, Table};
 use crate::{Alignment, Segment, Sequence};
 
@@ -35,7 +37,11 @@ pub(crate) fn add_images(alignments: &mut Vec<Alignment>, flipped: Option<usize>
     let image = |own: &Alignment| {
         let mut segments: Vec<Segment> = own.segments.iter().map(turn).collect();
         segments.sort_unstable();
-        (segments != own.segments).then_some(Alignment { score: own.score, segments })
+        let image = Alignment { score: own.score, segments };
+        // An inverted repeat that meets in the middle is its own image.
+        let overlap = |a: Range<usize>, b: Range<usize>| a.start < b.end && b.start < a.end;
+        (image != *own && !(flipped.is_some() && overlap(image.in_target(), own.in_target())))
+            .then_some(image)
     };
     let images: Vec<Alignment> = alignments.iter().filter_map(image).collect();
     alignments.extend(images);

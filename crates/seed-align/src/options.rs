@@ -174,13 +174,22 @@ impl Options {
         let rules = [
             (
                 scores.values().all(|value| value.abs() <= LARGEST_SCORE),
-                "no score or penalty may exceed 100000",
+                "no score or penalty may exceed 100000, even one that follows from another",
             ),
             (
                 scores.gap_extend > 0.0 && scores.gap_open >= 0.0,
                 "the penalty for extending a gap must be positive, and that for opening one not negative",
             ),
             (self.transitions <= 2, "a seed may have two transitions at most"),
+            (self.twins.as_ref().is_none_or(|between| !between.is_empty()), "the range for twins is empty"),
+            (
+                self.hit_filter.is_none_or(|(_, matches)| matches <= self.seed.to_string().len()),
+                "the filter asks for more matches than the seed is long",
+            ),
+            (
+                self.max_word_count.is_none_or(|limit| limit.of(usize::MAX) > 0),
+                "the limit on the count of a word must be positive",
+            ),
             (self.step >= 1, "the step must be at least 1"),
             (self.x_drop >= 0.0 && self.y_drop >= 0.0, "x-drop and y-drop must not be negative"),
             (

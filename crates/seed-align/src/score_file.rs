@@ -31,6 +31,7 @@ impl ScoreFile {
     /// Reads one.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (mut file, mut columns, mut rows) = (Self::default(), Vec::new(), Vec::new());
+        file.scores.has_bad_lower_case = false;
         seqcore::for_each_line(&path, |line| {
             let line = line.split('#').next().unwrap_or_default();
             let words: Vec<&str> = line.split_whitespace().collect();
@@ -68,8 +69,8 @@ impl ScoreFile {
                     .map_err(|cause| cause + "; the bad letter must be X")?
             }
             "fill_score" => self.scores.fill = number(value)?,
-            "gap_open_penalty" => self.scores.gap_open = number(value)?,
-            "gap_extend_penalty" => self.scores.gap_extend = number(value)?,
+            "gap_open_penalty" | "O" => self.scores.gap_open = number(value)?,
+            "gap_extend_penalty" | "E" => self.scores.gap_extend = number(value)?,
             _ if SETTINGS.contains(&name) => self.settings.push((name.into(), value.into())),
             _ => return Err(format!("'{name}' is not a setting that is supported")),
         }

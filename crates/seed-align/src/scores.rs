@@ -17,6 +17,8 @@ pub struct Scores {
     pub gap_open: f64,
     /// The penalty of each base of a gap.
     pub gap_extend: f64,
+    /// Whether x scores as X does. Under a scoring file it does not.
+    pub(crate) has_bad_lower_case: bool,
 }
 
 /// How ambiguous letters score.
@@ -37,7 +39,15 @@ impl Default for Scores {
         let rows =
             [[91, -114, -31, -123], [-114, 100, -125, -31], [-31, -125, 100, -114], [-123, -31, -114, 91]];
         let substitutions = rows.map(|row| row.map(f64::from));
-        Self { substitutions, fill: -100.0, bad: -1000.0, ambiguity: None, gap_open: 400.0, gap_extend: 30.0 }
+        Self {
+            substitutions,
+            fill: -100.0,
+            bad: -1000.0,
+            ambiguity: None,
+            gap_open: 400.0,
+            gap_extend: 30.0,
+            has_bad_lower_case: true,
+        }
     }
 }
 
@@ -53,6 +63,7 @@ impl Scores {
             ambiguity: None,
             gap_open: (3.25 * penalty).ceil(),
             gap_extend: (0.24375 * penalty).ceil(),
+            has_bad_lower_case: true,
         }
     }
 
@@ -69,7 +80,9 @@ impl Scores {
     }
 
     fn of(&self, a: u8, b: u8) -> f64 {
-        let [a, b] = [a, b].map(|letter| letter.to_ascii_uppercase());
+        let [a, b] = [a, b].map(|letter| {
+            if letter == b'x' && !self.has_bad_lower_case { letter } else { letter.to_ascii_uppercase() }
+        });
         let is_vague = |letter: u8, iupac: bool| letter == b'N' || iupac && b"BDHKMRSVWY".contains(&letter);
         let is_scored = |ambiguity: &Ambiguity| {
             [a, b].iter().all(|&letter| code(letter) < 4 || is_vague(letter, ambiguity.iupac))

@@ -63,6 +63,11 @@ impl Sequence {
             .map_or(("", position), |part| (&part.name, self.on_strand(part, position)))
     }
 
+    /// The name of each record, and where it lies in [`letters`](Self::letters).
+    pub fn records(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
+        self.parts.iter().map(|part| (&part.name[..], part.span.clone()))
+    }
+
     /// Whether it is the reverse complement of what its file holds.
     pub fn is_reversed(&self) -> bool {
         self.is_reversed

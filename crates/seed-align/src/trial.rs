@@ -40,7 +40,7 @@ impl Codes {
                     code
                 }
             }
-            _ if b"ACGTXx".iter().all(|&other| score(letter as u8, other) == score(b'X', b'X')) => BAD,
+            _ if b"ACGTX".iter().all(|&other| score(letter as u8, other) == score(b'X', b'X')) => BAD,
             _ if letter == usize::from(SEPARATOR) => boundary,
             _ => ODD,
         });

@@ -104,6 +104,10 @@ impl Block<'_> {
 
     /// Runs of M, I and D; or with `exact`, of = and X in place of M.
     pub(super) fn runs(&self, exact: bool) -> Vec<(usize, char)> {
+        self.runs_by(exact.then_some(crate::sequence::is_match))
+    }
+
+    pub(super) fn runs_by(&self, is_same: Option<fn(u8, u8) -> bool>) -> Vec<(usize, char)> {
         let mut runs: Vec<(usize, char)> = Vec::new();
         let mut push = |len: usize, op: char| match runs.last_mut() {
             Some(last) if last.1 == op => last.0 += len,
@@ -112,9 +116,9 @@ impl Block<'_> {
         for (deleted, inserted, segment) in self.alignment.steps() {
             push(deleted.len(), 'D');
             push(inserted.len(), 'I');
-            if exact {
+            if let Some(is_same) = is_same {
                 let pairs = segment.pairs(&self.rows[0].sequence.letters, &self.rows[1].sequence.letters);
-                pairs.for_each(|(a, b)| push(1, if crate::sequence::is_match(a, b) { '=' } else { 'X' }));
+                pairs.for_each(|(a, b)| push(1, if is_same(a, b) { '=' } else { 'X' }));
             } else {
                 push(segment.len, 'M');
             }

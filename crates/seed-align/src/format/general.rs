@@ -55,10 +55,8 @@ fn whole(block: &Block<'_>, side: usize, qualities: bool) -> String {
 /// By how much one sequence's end overlaps the other's start, if each reaches beyond the other.
 fn shingle(block: &Block<'_>) -> String {
     let [target, query] = &block.rows;
-    let overhangs = (
-        target.start as i64 - query.start as i64,
-        (query.size() - query.end) as i64 - (target.size() - target.end) as i64,
-    );
+    let diagonal = target.start as i64 - query.start as i64;
+    let overhangs = (diagonal, diagonal + query.size() as i64 - target.size() as i64);
     match overhangs {
         (1.., 1..) => (target.size() as i64 - overhangs.0).to_string(),
         (before, after) if before.max(after) < 0 => (-(query.size() as i64 + overhangs.0)).to_string(),
@@ -107,6 +105,8 @@ fn of_the_whole(name: &str) -> Option<Getter> {
         "cigar-" => |block, _| block.cigar(false, false).to_ascii_lowercase(),
         "cigarx" => |block, _| block.cigar(true, true),
         "cigarx-" => |block, _| block.cigar(true, true).to_ascii_lowercase(),
+        "cigarx1" | "cigarx1-" => |block, _| block.cigar(true, false),
+        "gaprate" => |block, _| both((block.tally().gap_columns, block.tally().pairs)),
         "identity" => |block, _| both(identity(block)),
         "idfrac" => |block, _| fraction(identity(block)),
         "id%" => |block, _| rate(identity(block)),
@@ -135,6 +135,7 @@ impl Column {
             "identity" => "\tidPct",
             "continuity" => "\tconPct",
             "coverage" => "\tcovPct",
+            "gaprate" => "\tgapPct",
             _ => "",
         };
         Some(Self { heading: format!("{name}{second}"), side, getter })

@@ -35,13 +35,21 @@ enum Kind {
 #[derive(Clone, Debug)]
 pub struct Format {
     kind: Kind,
+    is_for_hsps: bool,
     has_header: bool,
     has_statistics: bool,
 }
 
 impl Default for Format {
     fn default() -> Self {
-        Self { kind: Kind::Lav, has_header: true, has_statistics: false }
+        Self { kind: Kind::Lav, is_for_hsps: false, has_header: true, has_statistics: false }
+    }
+}
+
+impl Format {
+    /// Whether it can hold gaps. If not, [`Options::gapped`](crate::Options::gapped) should be off.
+    pub fn holds_gaps(&self) -> bool {
+        !self.is_for_hsps
     }
 }
 
@@ -78,7 +86,12 @@ impl FromStr for Format {
             ("segments", "") => columns(general::SEGMENTS)?,
             _ => return Err(Error::Option(format!("the format '{text}' is not supported"))),
         };
-        Ok(Self { kind, has_header: !name.ends_with('-'), has_statistics: name.ends_with('+') })
+        Ok(Self {
+            kind,
+            is_for_hsps: name.starts_with("segments"),
+            has_header: !name.ends_with('-'),
+            has_statistics: name.ends_with('+'),
+        })
     }
 }
 
@@ -149,6 +162,16 @@ impl Writer {
 
     /// Writes the header.
     pub fn begin(&mut self, out: &mut dyn Write, aligner: &Aligner) -> io::Result<()> {
+        if aligner.target.is_reversed
+            && matches!(
+                self.format.kind,
+                Kind::Sam { .. } | Kind::Axt | Kind::Paf { .. } | Kind::Chain | Kind::Blastn
+            )
+        {
+            return Err(io::Error::other(
+                "this format needs the forward strand of the target; reverse the query instead",
+            ));
+        }
         self.has_fractions |= !aligner.options.scores.are_whole();
         self.scores = (matches!(self.format.kind, Kind::Gfa) && aligner.options.gapped)
             .then(|| Table::new(&aligner.options.scores));
@@ -187,8 +210,8 @@ impl Writer {
             self.written += 1;
         }
         if matches!(self.format.kind, Kind::Lav)
-            && aligner.options.masking > 0
-            && !found.alignments.is_empty()
+            && (aligner.options.masking > 0 || self.has_census)
+            && !(aligner.options.gapped && found.alignments.is_empty())
         {
             writeln!(out, "x {{\n  n {masked}\n}}")?;
         }
@@ -215,7 +238,7 @@ impl Writer {
             Kind::Paf { exact } => records::paf(out, block, *exact),
             Kind::Cigar => records::cigar(out, block),
             Kind::Blastn => records::blastn(out, block),
-            Kind::Differences => records::differences(out, block),
+            Kind::Differences => records::differences(out, block, self.format.has_header),
             Kind::Dots => records::dots(block)
                 .try_for_each(|[[a, b], [c, d]]| writeln!(out, "{a}\t{b}\n{c}\t{d}\nNA\tNA")),
             Kind::Text => records::text(out, block),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::block::{Block, Row, percent};
 use crate::scores::{self, Table};
-use crate::sequence::is_match;
+use crate::sequence::{code, is_match};
 use crate::{Alignment, Segment};
 
 pub(super) fn statistics(out: &mut dyn Write, block: &Block<'_>, in_full: bool) -> io::Result<()> {
@@ -159,17 +159,18 @@ pub(super) fn blastn(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
     )
 }
 
-pub(super) fn differences(out: &mut dyn Write, block: &Block<'_>) -> io::Result<()> {
+pub(super) fn differences(out: &mut dyn Write, block: &Block<'_>, with_texts: bool) -> io::Result<()> {
     let ([ours, theirs], mut column) = (block.texts(), 0);
     let mut at = block.rows.each_ref().map(|row| row.start);
-    for (len, op) in block.runs(true) {
+    for (len, op) in block.runs_by(Some(|a, b| code(a) | code(b) > 3 || is_match(a, b))) {
         let ends = [at[0] + if op == 'I' { 0 } else { len }, at[1] + if op == 'D' { 0 } else { len }];
         if op != '=' {
             for ((row, start), end) in block.rows.iter().zip(at).zip(ends) {
                 write!(out, "{}\t{start}\t{end}\t{}\t{}\t", row.name(), row.strand(), row.size())?;
             }
             let part = |text: &'_ str| text.get(column..column + len).unwrap_or_default().to_owned();
-            writeln!(out, "{}\t{}\t{ours}\t{theirs}", part(&ours), part(&theirs))?;
+            write!(out, "{}\t{}", part(&ours), part(&theirs))?;
+            if with_texts { writeln!(out, "\t{ours}\t{theirs}")? } else { writeln!(out)? }
         }
         (at, column) = (ends, column + len);
     }

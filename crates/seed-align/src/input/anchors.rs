@@ -49,6 +49,11 @@ impl Anchors {
         Ok(anchors)
     }
 
+    /// The names of the queries that it has anchors for.
+    pub fn queries(&self) -> impl Iterator<Item = &str> {
+        self.lists.keys().map(|(name, _)| &name[..]).filter(|&name| name != "*")
+    }
+
     /// Those of one strand of a query, but for any outside the ranges that were read.
     pub(crate) fn on(&self, target: &Sequence, query: &Sequence) -> Result<Vec<Alignment>, Error> {
         let mut found = Vec::new();

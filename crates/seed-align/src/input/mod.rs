@@ -127,11 +127,10 @@ impl SequenceReader {
             .ok_or_else(|| Error::invalid(&self.file, "its actions leave no sequence"))?;
         // Names that only their shortening made equal are the user's choice.
         let mut seen = HashSet::new();
-        if let Some(part) = sequence
-            .parts
-            .iter()
-            .find(|part| !seen.insert((&part.name, part.header.split_whitespace().next())))
-        {
+        if let Some(part) = sequence.parts.iter().find(|part| {
+            self.specifier.naming.nickname.is_none()
+                && !seen.insert((&part.name, part.header.split_whitespace().next()))
+        }) {
             return Err(Error::invalid(
                 &self.file,
                 format!("the name '{}' is repeated; rename one of its records", part.name),
@@ -163,24 +162,28 @@ impl SequenceReader {
                     else {
                         break;
                     };
-                    if raw.header.is_empty() {
+                    let is_path = raw.header.is_empty();
+                    if is_path {
                         raw.header = self.file.clone();
                     }
-                    let name = self.specifier.naming.name(&raw.header, self.records);
+                    let name = self.specifier.naming.name(&raw.header, self.records, is_path);
                     (self.records, raw, name)
                 }
                 Content::Packed(file, order) => {
                     let Some(index) = order.pop() else { break };
                     let header = file.entries[index].name.clone();
                     let is_final = file.kind == Kind::Hsx && self.specifier.naming.nickname.is_none();
-                    let name =
-                        if is_final { header.clone() } else { self.specifier.naming.name(&header, index) };
+                    let name = if is_final {
+                        header.clone()
+                    } else {
+                        self.specifier.naming.name(&header, index, file.kind == Kind::Nib)
+                    };
                     (index, Raw { header, ..Raw::default() }, name)
                 }
             };
             (self.records, self.is_untouched) = (self.records + 1, false);
             let listed_as = if self.specifier.naming.nickname.is_some() {
-                &names::Naming::default().name(&raw.header, number)
+                &names::Naming::default().name(&raw.header, number, false)
             } else {
                 &name
             };
@@ -211,8 +214,12 @@ impl SequenceReader {
             let (full_len, span) = cut.map_err(|error| Error::invalid(place(), error))?;
             self.prepare(&mut raw.letters, span.start).map_err(|cause| Error::invalid(place(), cause))?;
             let part = Part {
+                header: if self.specifier.naming.nickname.is_some() {
+                    name.clone()
+                } else {
+                    std::mem::take(&mut raw.header)
+                },
                 name,
-                header: std::mem::take(&mut raw.header),
                 number,
                 span: 0..span.len(),
                 skipped: span.start,

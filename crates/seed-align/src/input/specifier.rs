@@ -112,7 +112,11 @@ impl Specifier {
                 let is_known = action.starts_with("quantum");
                 Error::Option(format!(
                     "the action '{action}' is {}",
-                    if is_known { "not supported" } else { "not understood" }
+                    if is_known {
+                        "not supported"
+                    } else {
+                        "not understood; positions count from 1, and --help lists the actions"
+                    }
                 ))
             })?;
         }
@@ -159,6 +163,7 @@ impl Specifier {
             None => (text, 0.0),
         };
         let (mut first, mut last) = if let Some((first, len)) = text.split_once('#') {
+            self.is_end_soft = true;
             (count(first)?, Some((count(first)? + count(len)?).checked_sub(1)?))
         } else if let Some((centre, len)) = text.split_once('^') {
             let (first, len) = (count(centre)?.saturating_sub(count(len)? / 2).max(1), count(len)?);
@@ -174,9 +179,12 @@ impl Specifier {
         if let Some(earlier) = last.filter(|&last| last < first) {
             (first, last, self.is_reversed) = (earlier, Some(first), !self.is_reversed);
         }
-        let margin = last.map_or(0, |last| ((last + 1 - first) as f64 * zoom / 100.0) as usize);
-        self.is_end_soft |= margin > 0;
-        self.range = Some((first.checked_sub(1)?.saturating_sub(margin), last.map(|last| last + margin)));
+        let added = last.map_or(0, |last| ((last + 1 - first) as f64 * zoom / 100.0) as usize);
+        self.is_end_soft |= added > 0;
+        self.range = Some((
+            first.checked_sub(1)?.saturating_sub(added / 2),
+            last.map(|last| last + added.div_ceil(2)),
+        ));
         Some(())
     }
 
