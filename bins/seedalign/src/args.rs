@@ -1,27 +1,18 @@
 //! The command line. It is lastz's, which no parser library reads.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use frontend::{Common, usage_error};
 use seed_align::{Ambiguity, Extension, Format, Options, ScoreFile, Scores, Specifier, Strands};
 
 use crate::shorthands;
+use crate::tuning::Tuning;
 use crate::values::{ambiguity, at_most, count, limit, number, numbers, percents, share};
 
 /// Options of lastz that are refused.
-const UNSUPPORTED: [&str; 10] = [
-    "ball",
-    "entropy",
-    "infer",
-    "inferonly",
-    "infscores",
-    "noxtrim",
-    "tableonly",
-    "targetcapsule",
-    "verbosity",
-    "writecapsule",
-];
+const UNSUPPORTED: [&str; 6] =
+    ["entropy", "noxtrim", "tableonly", "targetcapsule", "verbosity", "writecapsule"];
 
 /// A file of the target's masked stretches.
 pub(crate) struct MaskFile {
@@ -58,12 +49,14 @@ pub(crate) struct Job {
     /// The options as they were typed.
     pub(crate) echo: String,
     pub(crate) score_file: Option<PathBuf>,
+    pub(crate) tuning: Tuning,
 }
 
 /// Settings whose defaults depend on others.
 #[derive(Default)]
 struct Pending {
     uniform: Option<(f64, f64)>,
+    substitutions: Option<[[f64; 4]; 4]>,
     gaps: [Option<f64>; 2],
     ambiguity: Option<Ambiguity>,
     chain_penalties: (f64, f64),
@@ -110,9 +103,22 @@ impl Job {
                 return Err(usage_error(format!("'{word}' {fault}; see --help")));
             }
         }
-        if scores.is_some() && pending.uniform.is_some() {
-            return Err(usage_error("give --scores or --match, not both"));
+        if [
+            scores.is_some(),
+            pending.uniform.is_some(),
+            pending.substitutions.is_some(),
+            job.tuning.is_wanted(),
+        ]
+        .iter()
+        .filter(|&&is_given| is_given)
+        .count()
+            > 1
+        {
+            return Err(usage_error(
+                "give only one of --scores, --match, --substitutions, --infer and --auto",
+            ));
         }
+        job.tuning.validate(pending.gaps != [None; 2])?;
         job.settle(&pending, scores);
         job.options.validate().map_err(usage_error)?;
 
@@ -143,6 +149,14 @@ impl Job {
         conflicts.into_iter().find(|(holds, _)| *holds).map_or(Ok(job), |(_, cause)| Err(usage_error(cause)))
     }
 
+    pub(crate) fn inputs(&self) -> Vec<&Path> {
+        let others = [&self.segments, &self.chores, &self.score_file, &self.tuning.control]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path);
+        self.target.paths().chain(self.query.paths()).chain(others).collect()
+    }
+
     /// `None` if the option or its value is not understood.
     fn set(&mut self, name: &str, value: &str, pending: &mut Pending) -> Result<Option<()>> {
         match name {
@@ -152,6 +166,7 @@ impl Job {
                 pending.has_contiguous_seed =
                     value.starts_with("match") || !self.options.seed.to_string().contains('1');
             }
+            "infer" | "inferonly" | "infscores" | "auto" => return Ok(self.tuning.set(name, value)),
             "writesegments" => {
                 (self.format, self.output) =
                     ("segments".parse().context("no such format")?, Some(value.into()));
@@ -200,6 +215,11 @@ impl Job {
                     [["both", "plus", "minus"].iter().position(|name| *name == value)?]
             }
             ("scores", _) => {}
+            ("substitutions", Some(scores)) => {
+                pending.substitutions =
+                    Some(scores.as_chunks().0.try_into().ok().filter(|_| scores.len() == 16)?)
+            }
+            ("ball", _) => options.ball = Some(share(value)?),
             ("match", Some(&[reward])) if reward > 0.0 => pending.uniform = Some((reward, reward)),
             ("match", Some(&[reward, penalty])) if reward.min(penalty) > 0.0 => {
                 pending.uniform = Some((reward, penalty))
@@ -318,12 +338,16 @@ impl Job {
         let mut scores = from_file
             .or(pending.uniform.map(|(reward, penalty)| Scores::uniform(reward, penalty)))
             .unwrap_or_default();
+        scores.substitutions = pending.substitutions.unwrap_or(scores.substitutions);
+        let best_symbol = scores.symbols.iter().map(|symbol| symbol.scores[0]).reduce(f64::max);
         scores.gap_open = pending.gaps[0].unwrap_or(scores.gap_open);
         scores.gap_extend = pending.gaps[1].unwrap_or(scores.gap_extend);
         scores.ambiguity = pending.ambiguity;
         let x_drop = pending
             .uniform
-            .map_or(10.0 * scores.substitutions[0][0], |(_, penalty)| (10.0 * penalty.sqrt()).ceil());
+            .map_or(10.0 * best_symbol.unwrap_or(scores.substitutions[0][0]), |(_, penalty)| {
+                (10.0 * penalty.sqrt()).ceil()
+            });
         options.x_drop = pending.x_drop.unwrap_or(x_drop);
         let y_drop =
             pending.uniform.map_or(scores.gap_open + 300.0 * scores.gap_extend, |_| 2.0 * options.x_drop);
@@ -333,7 +357,8 @@ impl Job {
         if options.extension != Extension::XDrop {
             options.gapped_threshold.get_or_insert(usual);
         }
-        options.transitions = pending.transitions.unwrap_or((!pending.has_contiguous_seed).into());
+        options.transitions =
+            pending.transitions.unwrap_or((!pending.has_contiguous_seed && best_symbol.is_none()).into());
         options.chain = pending.is_chained.then_some(pending.chain_penalties);
         options.gapped &= self.format.holds_gaps();
         options.scores = scores;

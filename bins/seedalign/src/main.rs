@@ -6,6 +6,7 @@ mod plot;
 mod run;
 mod settings;
 mod shorthands;
+mod tuning;
 mod values;
 
 use std::io::{self, Write};
@@ -27,6 +28,6 @@ fn main() -> ExitCode {
         let has_fractions =
             std::env::args_os().next().is_some_and(|name| name.as_encoded_bytes().ends_with(b"_D"));
         let job = args::Job { has_fractions, ..args::Job::parse(&words)? };
-        job.common.install(|| run::run(&job))
+        job.common.install(|| run::run(&job, &words))
     })
 }

@@ -11,6 +11,7 @@ use seed_align::{Aligner, Found, Limit, Writer};
 
 use crate::args::Job;
 use crate::plot::Plot;
+use crate::tuning::Report;
 
 pub(crate) struct Outputs<'a> {
     job: &'a Job,
@@ -18,13 +19,13 @@ pub(crate) struct Outputs<'a> {
     alignments: Vec<(Writer, OutputFile)>,
     plot: Option<(Plot, OutputFile)>,
     census: Option<OutputFile>,
+    scores: Option<OutputFile>,
     masks: Vec<OutputFile>,
 }
 
 impl<'a> Outputs<'a> {
-    pub(crate) fn create(job: &'a Job) -> Result<Self> {
-        let others = job.segments.iter().chain(&job.chores).chain(&job.score_file).map(|path| path.as_path());
-        let inputs: Vec<&Path> = job.target.paths().chain(job.query.paths()).chain(others).collect();
+    pub(crate) fn create(job: &'a Job, report: Option<Report>) -> Result<Self> {
+        let inputs = job.inputs();
         let taken = RefCell::new(HashSet::new());
         let create = |path: &Path| match path == Path::new("/dev/null")
             || taken.borrow_mut().insert(std::path::absolute(path).ok())
@@ -47,12 +48,21 @@ impl<'a> Outputs<'a> {
             main = main.with_census().map_err(usage_error)?;
         }
         let mut alignments = vec![(main, create(job.output.as_deref().unwrap_or(Path::new("-")))?)];
+        let mut scores = None;
+        match report {
+            Some(Report::File(path, text)) => scores.insert(create(&path)?).write_all(text.as_bytes())?,
+            Some(Report::Comment(text)) => {
+                text.lines().try_for_each(|line| writeln!(alignments[0].1, "# {line}"))?
+            }
+            _ => {}
+        }
         if let Some(path) = &job.r_dot_plot {
             alignments.push((Writer::new("rdotplot".parse()?, "", ""), create(path)?));
         }
         Ok(Self {
             job,
             alignments,
+            scores,
             plot: job.dot_plot.as_deref().map(create).transpose()?.map(|file| (Plot::new(files), file)),
             census: job.census.as_ref().and_then(|(path, _)| path.as_deref()).map(create).transpose()?,
             masks: job.mask_files.iter().map(|file| create(&file.path)).collect::<Result<_>>()?,
@@ -119,6 +129,6 @@ impl<'a> Outputs<'a> {
             }
         }
         let files = self.alignments.into_iter().map(|(_, out)| out).chain(self.plot.map(|(_, out)| out));
-        OutputFile::commit_all(files.chain(self.census).chain(self.masks))
+        OutputFile::commit_all(files.chain(self.scores).chain(self.census).chain(self.masks))
     }
 }

@@ -9,6 +9,7 @@ use seed_align::{Aligner, Anchors, Chores, Sequence, SequenceReader};
 
 use crate::args::Job;
 use crate::outputs::Outputs;
+use crate::tuning::{self, Report};
 
 /// Short queries are aligned side by side, up to so many bases or records at a time.
 const BATCH_BASES: usize = 1 << 20;
@@ -16,14 +17,13 @@ const BATCH_RECORDS: usize = 4096;
 /// A genome of this size that has no lower case has most likely lost its masking.
 const REPEAT_RICH: usize = 20_000_000;
 
-pub(crate) fn run(job: &Job) -> Result<()> {
+type Queries = Box<dyn Iterator<Item = Result<Sequence, seed_align::Error>>>;
+
+pub(crate) fn run(job: &Job, typed: &[String]) -> Result<()> {
     if job.shows_settings[0] {
         return Ok(crate::settings::write(&mut io::stdout(), job, "")?);
     }
     let iupac = job.options.scores.ambiguity.is_some_and(|ambiguity| ambiguity.iupac);
-    let anchors = job.segments.as_ref().map(Anchors::open).transpose()?;
-    let chores = job.chores.as_ref().map(Chores::open).transpose()?;
-    let mut outputs = Outputs::create(job)?;
     let target = SequenceReader::open(&job.target, iupac)?.only()?;
     if io::stderr().is_terminal()
         && target.letters().len() >= REPEAT_RICH
@@ -34,10 +34,22 @@ pub(crate) fn run(job: &Job) -> Result<()> {
             "seedalign: note: the target has no lower case, so its repeats are not masked; this may take hours"
         )?;
     }
-    let queries: Box<dyn Iterator<Item = Result<Sequence, seed_align::Error>>> = match job.options.is_self {
+    let queries: Queries = match job.options.is_self {
         true => Box::new(std::iter::once(Ok(target.clone()))),
         false => Box::new(SequenceReader::open(&job.query, iupac)?),
     };
+    if !job.tuning.is_wanted() {
+        return align(job, target, queries, None);
+    }
+    let queries = queries.collect::<Result<Vec<_>, _>>()?;
+    let Some(tuned) = tuning::tune(job, typed, &target, &queries)? else { return Ok(()) };
+    align(&tuned.job, target, Box::new(queries.into_iter().map(Ok)), Some(tuned.report))
+}
+
+fn align(job: &Job, target: Sequence, queries: Queries, report: Option<Report>) -> Result<()> {
+    let anchors = job.segments.as_ref().map(Anchors::open).transpose()?;
+    let chores = job.chores.as_ref().map(Chores::open).transpose()?;
+    let mut outputs = Outputs::create(job, report)?;
     let mut aligner = match anchors.is_some() || chores.is_some() {
         true => Aligner::without_seeds(target, &job.options)?,
         false => Aligner::new(target, &job.options)?,
@@ -58,6 +70,9 @@ pub(crate) fn run(job: &Job) -> Result<()> {
             queries.next_if(|_| bases < BATCH_BASES && batch.len() < BATCH_RECORDS)
         {
             let query = query?;
+            if query.is_quantum() && job.options.scores.symbols.is_empty() {
+                bail!("{}: quantum DNA needs its scoring file; give it with --scores", job.query.name());
+            }
 
             query.records().for_each(|(name, _)| _ = unseen.remove(name));
             bases += query.letters().len();

@@ -1,6 +1,7 @@
 //! Simulates genomes, reads and damaged assemblies, each with its truth.
 
 mod damage;
+mod evolve;
 mod genome;
 mod output;
 mod reads;
@@ -30,6 +31,7 @@ enum Command {
     Genome(genome::Arguments),
     Reads(reads::Arguments),
     Damage(damage::Arguments),
+    Evolve(evolve::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -39,6 +41,7 @@ fn main() -> ExitCode {
             Command::Genome(arguments) => arguments.run(&common),
             Command::Reads(arguments) => arguments.run(&common),
             Command::Damage(arguments) => arguments.run(&common),
+            Command::Evolve(arguments) => arguments.run(&common),
         });
         outcome.map_err(|error| match error.downcast_ref() {
             Some(simulate::Error::InvalidOption(message)) => frontend::usage_error(message),

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::alignment::Hsp;
+use crate::ball::Ball;
 use crate::chain::{Penalties, best_chain};
 use crate::gapped::Extender;
 use crate::scores::{self, Table};
 use crate::search::Search;
 use crate::seed::Packer;
+use crate::sequence::by_symbol;
 use crate::table::SeedTable;
 use crate::trial::Codes;
 use crate::{Alignment, Anchors, Error, Extension, Options, Sequence, Strands, masking, mirror};
@@ -19,7 +21,7 @@ use crate::{Alignment, Anchors, Error, Extension, Options, Sequence, Strands, ma
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Found {
-    /// That strand.
+    /// That strand. Each symbol of quantum DNA is spelt as the base that it scores best against.
     pub query: Arc<Sequence>,
     /// The alignments, or without gapped extension the HSPs.
     pub alignments: Vec<Alignment>,
@@ -43,6 +45,7 @@ pub struct Aligner {
     pub(crate) options: Options,
     pub(crate) scores: Table,
     table: SeedTable,
+    ball: Option<Ball>,
     pub(crate) codes: Codes,
     pub(crate) census: Vec<u32>,
     on_progress: Box<dyn Fn(u64) + Send + Sync>,
@@ -71,11 +74,18 @@ impl Aligner {
                 "a target holds at most 4.29 billion bases; align its parts apart",
             ));
         }
+        if target.is_quantum {
+            return Err(Error::invalid(
+                &target.file,
+                "only the query can be quantum DNA; exchange the two files",
+            ));
+        }
         if options.is_self && target.is_multiple() {
             return Err(Error::Option("a self-alignment needs a target of one sequence".into()));
         }
         let (scores, letters) = (Table::new(&options.scores), &target.letters[..len]);
         let packer = Packer::new(&options.seed, options.transitions);
+        let ball = Ball::new(options, &scores, &packer);
         let table = SeedTable::new(letters, packer, options.step, options.max_word_count);
         let codes = Codes::new(letters, &scores.ungapped, scores.drop(options.x_drop), true);
         Ok(Self {
@@ -83,6 +93,7 @@ impl Aligner {
             options: options.clone(),
             scores,
             table,
+            ball,
             codes,
             census: Vec::new(),
             on_progress: Box::new(|_| ()),
@@ -92,6 +103,19 @@ impl Aligner {
     /// Calls `advance` with the number of bases, whenever more of a strand has been searched for HSPs.
     pub fn with_progress(self, advance: impl Fn(u64) + Send + Sync + 'static) -> Self {
         Self { on_progress: Box::new(advance), ..self }
+    }
+
+    /// Takes other options that have the same seed and step.
+    pub(crate) fn retune(&mut self, options: &Options) {
+        if *options != self.options {
+            (self.scores, self.options) = (Table::new(&options.scores), options.clone());
+            self.codes = Codes::new(
+                &self.target.letters,
+                &self.scores.ungapped,
+                self.scores.drop(options.x_drop),
+                true,
+            );
+        }
     }
 
     /// The target, with what has been masked.
@@ -152,10 +176,18 @@ impl Aligner {
     }
 
     pub(crate) fn strands(&self, query: Sequence) -> Vec<Arc<Sequence>> {
+        let symbols = &self.options.scores.symbols;
+        let turned = |query: Sequence| {
+            if symbols.is_empty() {
+                query.reverse_complement()
+            } else {
+                query.turned(&by_symbol(symbols, |own| own.complement.unwrap_or(own.code)))
+            }
+        };
         match self.options.strands {
-            Strands::Both => vec![query.clone().into(), query.reverse_complement().into()],
+            Strands::Both => vec![query.clone().into(), turned(query).into()],
             Strands::Plus => vec![query.into()],
-            Strands::Minus => vec![query.reverse_complement().into()],
+            Strands::Minus => vec![turned(query).into()],
         }
     }
 
@@ -179,6 +211,7 @@ impl Aligner {
             options,
             scores: &self.scores,
             table: &self.table,
+            ball: self.ball.as_ref(),
             sequences: [&self.target.letters, letters],
             codes: [
                 &self.codes,
@@ -233,7 +266,7 @@ impl Aligner {
                 .flat_map(|own| self.chained(own.to_vec()))
                 .collect();
         }
-        let trivial = if options.gapped {
+        let trivial = if options.gapped && options.scores.symbols.is_empty() {
             mirror::trivial(&self.scores, target, &query, threshold)
         } else {
             Vec::new()
@@ -243,6 +276,11 @@ impl Aligner {
             false => (self.unscored(hsps), false),
         };
         alignments.retain(|alignment| options.trivial && !options.is_self || !trivial.contains(alignment));
+        let query = if options.scores.symbols.is_empty() {
+            query
+        } else {
+            Arc::new(query.spelt(&options.scores.symbols))
+        };
         options.filters.apply(&mut alignments, target, &query);
         if let Some(threshold) = options.inner_threshold {
             alignments.extend(self.interpolate(&query, &alignments, threshold));

@@ -70,6 +70,9 @@ fn place(sequence: &Sequence, part: &Part, span: &Range<usize>) -> Range<usize> 
 impl Aligner {
     /// As [`align`](Self::align), once for each chore and strand.
     pub fn align_chores(&self, query: Sequence, chores: &Chores) -> Result<Vec<Found>, Error> {
+        if !self.options.scores.symbols.is_empty() {
+            return Err(Error::Option("chores are not supported with quantum DNA".into()));
+        }
         let (strands, mut jobs) = (self.strands(query), Vec::new());
         for (index, part) in strands.first().into_iter().flat_map(|query| &query.parts).enumerate() {
             for chore in chores.by_query.get(&part.name).into_iter().flatten() {

@@ -14,6 +14,11 @@ pub enum Error {
         /// What is wrong, and what to do about it.
         cause: String,
     },
+    /// The sequences have too little in common, or differ too little, to infer scores from.
+    #[error(
+        "too little alignment to infer scores from: {0}; give longer sequences that are related, or choose the scores yourself"
+    )]
+    TooLittle(String),
     /// A setting makes no sense.
     #[error("{0}")]
     Option(String),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 use seqcore::memory::prefetch;
 
+use crate::ball::Ball;
 use crate::table::{LINE_BITS, READ_AHEAD, SeedTable};
 
 /// So many keys are looked up together, one level of the table at a time, so that their cache misses overlap.
@@ -32,26 +33,31 @@ struct Present {
 /// With `verify`, each word of the target is read again, as it may have been masked since the table was made.
 pub(crate) fn scan(
     table: &SeedTable,
+    ball: Option<&Ball>,
     sequences: [&[u8]; 2],
     ends: Range<usize>,
     verify: bool,
     most: usize,
 ) -> (Vec<Hit>, usize) {
     // No vectors are asked for, but counting bits is one instruction on the CPUs that have them.
-    dispatch!(Level::new(), _ => scan_inline(table, sequences, ends, verify || table.is_lossy(), most))
+    dispatch!(Level::new(), _ => scan_inline(table, ball, sequences, ends, verify || table.is_lossy(), most))
 }
 
 #[inline(always)]
 fn scan_inline(
     table: &SeedTable,
+    ball: Option<&Ball>,
     [target, query]: [&[u8]; 2],
     ends: Range<usize>,
     verify: bool,
     most: usize,
 ) -> (Vec<Hit>, usize) {
     let (packer, from) = (&table.packer, ends.start.saturating_sub(table.packer.len));
-    let mut words = Vec::with_capacity(ends.len());
-    packer.for_each_word(&query[from..ends.end - 1], |end, key| words.push(((from + end) as u32, key)));
+    let (mut words, resume) = ball
+        .map_or_else(|| (Vec::with_capacity(ends.len()), ends.end), |ball| ball.words(query, ends.clone()));
+    if ball.is_none() {
+        packer.for_each_word(&query[from..ends.end - 1], |end, key| words.push(((from + end) as u32, key)));
+    }
     let mut lines: Vec<u64> = packer.variants.iter().map(|flip| flip >> LINE_BITS << LINE_BITS).collect();
     lines.sort_unstable();
     lines.dedup();
@@ -105,5 +111,5 @@ fn scan_inline(
         }
         hits.truncate(filled);
     }
-    (hits, ends.end)
+    (hits, resume)
 }

@@ -49,6 +49,7 @@ impl Aligner {
                     &Codes::new(&query.letters, &scores.ungapped, scores.drop(x_drop), false),
                 ],
                 is_masked: false,
+                ball: None,
                 on_progress: &|_| (),
                 mirrored: None,
             };

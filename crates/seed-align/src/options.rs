@@ -81,6 +81,8 @@ pub struct Options {
     pub seed: Seed,
     /// How many of the seed's matches may be transitions: 0, 1 or 2.
     pub transitions: usize,
+    /// With quantum DNA, the score that a word must reach to be a hit, or its share of the highest. The default is 75%.
+    pub ball: Option<Share>,
     /// Only words of the target that end at a multiple of this are seeds.
     pub step: usize,
     /// Leave out the words that are commoner than this, or keep this share of the positions.
@@ -140,6 +142,7 @@ impl Default for Options {
             scores: Scores::default(),
             seed: Seed::default(),
             transitions: 1,
+            ball: None,
             step: 1,
             max_word_count: None,
             hit_filter: None,
@@ -171,7 +174,28 @@ impl Options {
     /// Says which setting, if any, is out of range.
     pub fn validate(&self) -> Result<(), Error> {
         let scores = &self.scores;
+        let is_dna = scores.symbols.is_empty();
         let rules = [
+            (
+                is_dna
+                    || self.transitions == 0
+                        && self.hit_filter.is_none()
+                        && !self.seed.to_string().contains('T'),
+                "quantum DNA knows no transitions, and its hits cannot be filtered",
+            ),
+            (
+                is_dna
+                    || matches!(self.extension, Extension::None | Extension::XDrop)
+                        && self.inner_threshold.is_none()
+                        && !self.is_self,
+                "quantum DNA allows no exact or mismatch extension, interpolation or self-alignment",
+            ),
+            (
+                self.strands == Strands::Plus
+                    || scores.symbols.iter().all(|symbol| symbol.complement.is_some()),
+                "the reverse strand of quantum DNA needs each column labelled as SYMBOL~COMPLEMENT; or search only the plus strand",
+            ),
+            (!is_dna || self.ball.is_none(), "a ball needs scores for quantum DNA"),
             (
                 scores.values().all(|value| value.abs() <= LARGEST_SCORE),
                 "no score or penalty may exceed 100000, even one that follows from another",

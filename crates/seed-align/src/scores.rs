@@ -17,8 +17,22 @@ pub struct Scores {
     pub gap_open: f64,
     /// The penalty of each base of a gap.
     pub gap_extend: f64,
+    /// If there are any, queries are quantum DNA of these symbols, and `substitutions` is not used.
+    pub symbols: Vec<Symbol>,
     /// Whether x scores as X does. Under a scoring file it does not.
     pub(crate) has_bad_lower_case: bool,
+}
+
+/// A symbol of quantum DNA.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// Its byte, which is not zero.
+    pub code: u8,
+    /// That of its complement, which the reverse strand needs.
+    pub complement: Option<u8>,
+    /// Its scores against A, C, G and T.
+    pub scores: [f64; 4],
 }
 
 /// How ambiguous letters score.
@@ -46,6 +60,7 @@ impl Default for Scores {
             ambiguity: None,
             gap_open: 400.0,
             gap_extend: 30.0,
+            symbols: Vec::new(),
             has_bad_lower_case: true,
         }
     }
@@ -63,6 +78,7 @@ impl Scores {
             ambiguity: None,
             gap_open: (3.25 * penalty).ceil(),
             gap_extend: (0.24375 * penalty).ceil(),
+            symbols: Vec::new(),
             has_bad_lower_case: true,
         }
     }
@@ -71,7 +87,62 @@ impl Scores {
         let ambiguous =
             self.ambiguity.into_iter().flat_map(|ambiguity| [ambiguity.reward, ambiguity.penalty]);
         let others = [self.fill, self.bad, self.gap_open, self.gap_extend];
-        self.substitutions.into_iter().flatten().chain(others).chain(ambiguous)
+        self.substitutions
+            .into_iter()
+            .flatten()
+            .chain(others)
+            .chain(ambiguous)
+            .chain(self.symbols.iter().flat_map(|symbol| symbol.scores))
+    }
+
+    /// The best substitution score.
+    pub(crate) fn best(&self) -> f64 {
+        self.substitutions.into_iter().flatten().fold(f64::MIN, f64::max)
+    }
+
+    fn mapped(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self {
+            substitutions: self.substitutions.map(|row| row.map(&change)),
+            gap_open: change(self.gap_open),
+            gap_extend: change(self.gap_extend),
+            ..self.clone()
+        }
+    }
+
+    /// Scaled, and rounded to whole numbers.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        let scores = self.mapped(|score| (score * factor).round() + 0.0);
+        Self { gap_open: scores.gap_open.max(0.0), gap_extend: scores.gap_extend.max(1.0), ..scores }
+    }
+
+    /// The same, so that the best substitution scores `best`.
+    pub(crate) fn with_best(&self, best: f64) -> Self {
+        Self { fill: -best.round(), bad: -10.0 * best.round(), ..self.scaled(best / self.best()) }
+    }
+
+    /// The same to four decimals, where the best substitution is worth so many bits.
+    pub(crate) fn in_bits(&self, bits: f64) -> Self {
+        Self {
+            fill: -bits.ceil(),
+            bad: -10.0 * bits.ceil(),
+            ..self.mapped(|score| (score * bits / self.best() * 1e4).round() / 1e4)
+        }
+    }
+
+    /// The label and the scores of each column of the matrix.
+    pub(crate) fn columns(&self, with_complements: bool) -> Vec<(String, [f64; 4])> {
+        let label = |symbol: &Symbol| match symbol.complement.filter(|_| with_complements) {
+            Some(other) => format!("{:02X}~{other:02X}", symbol.code),
+            None => format!("{:02X}", symbol.code),
+        };
+        match self.symbols.is_empty() {
+            true => "ACGT"
+                .chars()
+                .enumerate()
+                .map(|(column, base)| (base.into(), self.substitutions.map(|row| row[column])))
+                .collect(),
+            false => self.symbols.iter().map(|symbol| (label(symbol), symbol.scores)).collect(),
+        }
     }
 
     /// Whether all are whole numbers.
@@ -104,20 +175,20 @@ pub(crate) const LARGEST_SCORE: f64 = 100_000.0;
 /// What a separator scores: more than any drop forgives.
 const IMPASSABLE: i32 = -(1 << 29);
 
-/// A letter's place in a table. Letters are ASCII.
+/// A letter's place in a table.
 #[inline]
 pub(crate) fn slot(letter: u8) -> usize {
-    usize::from(letter & 0x7f)
+    usize::from(letter)
 }
 
-pub(crate) type ScoreRow = [i32; 128];
+/// By the letter of the target, then that of the query.
+pub(crate) type Matrix = [[i32; 256]; 256];
 
 /// Scores as whole numbers. Fractional ones are scaled up first, which keeps about five digits.
 pub(crate) struct Table {
-    /// By the letter of the target, then that of the query.
-    pub(crate) gapped: Box<[ScoreRow; 128]>,
+    pub(crate) gapped: Box<Matrix>,
     /// The same, but lower case and N score as X does.
-    pub(crate) ungapped: Box<[ScoreRow; 128]>,
+    pub(crate) ungapped: Box<Matrix>,
     pub(crate) gap_open: i32,
     pub(crate) gap_extend: i32,
     scale: f64,
@@ -129,13 +200,21 @@ impl Table {
         let scale = if scores.are_whole() { 1.0 } else { (LARGEST_SCORE / largest).log2().floor().exp2() };
         let whole = |value: f64| (value * scale).round() as i32;
         let (mut gapped, mut ungapped) =
-            (Box::new([[whole(scores.fill); 128]; 128]), Box::new([[whole(scores.fill); 128]; 128]));
+            (Box::new([[whole(scores.fill); 256]; 256]), Box::new([[whole(scores.fill); 256]; 256]));
         let letters = || (b'A'..=b'Z').chain(b'a'..=b'z');
         let is_masked = |letter: u8| matches!(letter, b'a' | b'c' | b'g' | b't' | b'n' | b'N');
-        for (a, b) in letters().flat_map(|a| letters().map(move |b| (a, b))) {
-            gapped[slot(a)][slot(b)] = whole(scores.of(a, b));
-            ungapped[slot(a)][slot(b)] =
-                whole(if is_masked(a) || is_masked(b) { scores.bad } else { scores.of(a, b) });
+        for a in letters() {
+            let mut set = |b: u8, score: f64, is_bad: bool| {
+                (gapped[slot(a)][slot(b)], ungapped[slot(a)][slot(b)]) =
+                    (whole(score), whole(if is_bad { scores.bad } else { score }));
+            };
+            letters()
+                .filter(|_| scores.symbols.is_empty())
+                .for_each(|b| set(b, scores.of(a, b), is_masked(a) || is_masked(b)));
+            let other = if a == b'X' { scores.bad } else { scores.fill };
+            scores.symbols.iter().for_each(|symbol| {
+                set(symbol.code, *symbol.scores.get(usize::from(code(a))).unwrap_or(&other), is_masked(a))
+            });
         }
         for table in [&mut gapped, &mut ungapped] {
             table[slot(SEPARATOR)].fill(IMPASSABLE);
@@ -165,6 +244,6 @@ impl Table {
     }
 }
 
-pub(crate) fn sum(table: &[ScoreRow; 128], segment: Segment, target: &[u8], query: &[u8]) -> i64 {
+pub(crate) fn sum(table: &Matrix, segment: Segment, target: &[u8], query: &[u8]) -> i64 {
     segment.pairs(target, query).map(|(a, b)| i64::from(table[slot(a)][slot(b)])).sum()
 }

@@ -12,6 +12,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::alignment::{Hsp, Segment};
+use crate::ball::Ball;
 use crate::hits::{self, Hit};
 use crate::scores::{self, Table};
 use crate::sequence::{code, is_match};
@@ -28,6 +29,8 @@ pub(crate) struct Search<'a> {
     pub(crate) options: &'a Options,
     pub(crate) scores: &'a Table,
     pub(crate) table: &'a SeedTable,
+    /// For a query of quantum DNA.
+    pub(crate) ball: Option<&'a Ball>,
     pub(crate) sequences: [&'a [u8]; 2],
     pub(crate) codes: [&'a Codes; 2],
     pub(crate) is_masked: bool,
@@ -80,12 +83,13 @@ impl Search<'_> {
                 .map(|ends| self.try_hits(ends.clone(), progress.threshold))
                 .collect();
             let busiest = tried.iter().map(|(hits, ..)| hits.len()).max().unwrap_or(0);
-            chunk = (chunk * MOST_HITS / 4 / busiest.max(1)).clamp(1, LONGEST_CHUNK);
+            chunk = (chunk * MOST_HITS / 4 / busiest.max(1)).clamp(1, LONGEST_CHUNK.min(2 * chunk));
             for (ends, (hits, reaches, resume)) in chunks.iter().zip(tried) {
                 self.take_all(&hits, &reaches, &mut progress);
                 (self.on_progress)((resume - next) as u64);
                 next = resume;
                 if resume < ends.end {
+                    chunk = chunk.min(resume - ends.start).div_ceil(2);
                     break;
                 }
             }
@@ -111,7 +115,8 @@ impl Search<'_> {
 
     /// The hits of a stretch, how far to the right each looked in failing, and where to go on.
     fn try_hits(&self, ends: Range<usize>, threshold: i64) -> (Vec<Hit>, Vec<u8>, usize) {
-        let (mut hits, resume) = hits::scan(self.table, self.sequences, ends, self.is_masked, MOST_HITS);
+        let (mut hits, resume) =
+            hits::scan(self.table, self.ball, self.sequences, ends, self.is_masked, MOST_HITS);
         if self.mirrored.is_some() || self.options.hit_filter.is_some() {
             hits.retain(|&hit| self.admits(self.segment(hit)));
         }
@@ -122,10 +127,10 @@ impl Search<'_> {
             x_drop: self.scores.drop(self.options.x_drop),
             threshold,
         };
-        let reaches = if self.options.extension == Extension::XDrop {
-            trial.reaches(&hits)
-        } else {
-            vec![PROMISING; hits.len()]
+        let reaches = match (self.options.extension, self.ball) {
+            (Extension::XDrop, None) => trial.reaches(&hits),
+            (Extension::XDrop, Some(_)) => hits.iter().map(|&hit| trial.reach(hit)).collect(),
+            _ => vec![PROMISING; hits.len()],
         };
         (hits, reaches, resume)
     }
@@ -224,7 +229,7 @@ impl Search<'_> {
                 );
                 let is_weak =
                     self.options.adaptive_threshold.is_some() || hsp.score <= threshold.saturating_mul(3);
-                if self.options.entropy && hsp.score >= threshold && is_weak {
+                if self.options.entropy && self.ball.is_none() && hsp.score >= threshold && is_weak {
                     hsp.score = (hsp.score as f64 * ungapped::entropy(hsp.segment, target, query)) as i64;
                 }
                 Extended {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::Error;
 use crate::sequence::SEED_CODES;
 
-const LONGEST: usize = 31;
+pub(crate) const LONGEST: usize = 31;
 
 /// A pattern of `1` (a match), `T` (a match or a transition) and `0` (anything).
 ///
@@ -114,6 +114,11 @@ impl Packer {
                 visit(end, key);
             }
         }
+    }
+
+    /// What a base at one place of a word adds to its key.
+    pub(crate) fn share_of_key(&self, place: usize, code: u8) -> u64 {
+        self.pack(append(0, code) << (self.len - 1 - place))
     }
 
     pub(crate) fn key_before(&self, letters: &[u8], end: usize) -> Option<u64> {

@@ -3,7 +3,7 @@ use std::sync::OnceLock;
 
 use seqcore::dna;
 
-use crate::Error;
+use crate::{Error, Symbol};
 
 /// Stands between the records of a sequence. No alignment passes it.
 pub(crate) const SEPARATOR: u8 = 0;
@@ -17,6 +17,7 @@ pub struct Sequence {
     pub(crate) parts: Vec<Part>,
     pub(crate) file: String,
     pub(crate) is_reversed: bool,
+    pub(crate) is_quantum: bool,
     /// The positions of the separators.
     pub(crate) separators: Vec<usize>,
     /// The indices of the parts in the order of their names, and of their lengths.
@@ -35,6 +36,14 @@ pub(crate) struct Part {
     /// How many of the record's first bases were left out.
     pub(crate) skipped: usize,
     pub(crate) full_len: usize,
+}
+
+impl Part {
+    /// Where a span of the record's forward strand starts in the letters, if all of it was read.
+    pub(crate) fn local(&self, span: Range<usize>) -> Option<usize> {
+        let offset = span.start.checked_sub(self.skipped)?;
+        (offset + span.len() <= self.span.len()).then_some(self.span.start + offset)
+    }
 }
 
 impl Sequence {
@@ -74,12 +83,35 @@ impl Sequence {
     }
 
     /// The other strand. Records keep their order.
-    pub fn reverse_complement(mut self) -> Self {
+    pub fn reverse_complement(self) -> Self {
+        self.turned(&std::array::from_fn(|letter| complement(letter as u8)))
+    }
+
+    /// Whether its file holds quantum DNA.
+    pub fn is_quantum(&self) -> bool {
+        self.is_quantum
+    }
+
+    /// With each symbol replaced by the base that it scores best against.
+    pub(crate) fn spelt(&self, symbols: &[Symbol]) -> Self {
+        let best = |own: &Symbol| {
+            (0..4).max_by(|&a, &b| own.scores[a].total_cmp(&own.scores[b])).map_or(b'N', |base| b"ACGT"[base])
+        };
+        let bases = by_symbol(symbols, best)
+            .map(|letter| if letter == SEPARATOR || code(letter) < 4 { letter } else { b'N' });
+        Self {
+            letters: self.letters.iter().map(|&symbol| bases[usize::from(symbol)]).collect(),
+            is_quantum: false,
+            ..self.clone()
+        }
+    }
+
+    pub(crate) fn turned(mut self, complements: &[u8; 256]) -> Self {
         for part in &self.parts {
             self.letters[part.span.clone()].reverse();
             self.qualities.get_mut(part.span.clone()).into_iter().for_each(<[u8]>::reverse);
         }
-        let complements: [u8; 256] = std::array::from_fn(|letter| complement(letter as u8));
+
         self.letters.iter_mut().for_each(|letter| *letter = complements[usize::from(*letter)]);
         self.is_reversed ^= true;
         self.with_separators()
@@ -139,6 +171,13 @@ impl Sequence {
         let start = next.checked_sub(1).map_or(0, |before| self.separators[before] + 1);
         start..self.separators.get(next).copied().unwrap_or(self.letters.len())
     }
+}
+
+/// A table of all bytes, in which those of some symbols are replaced.
+pub(crate) fn by_symbol(symbols: &[Symbol], replacement: impl Fn(&Symbol) -> u8) -> [u8; 256] {
+    let mut table = std::array::from_fn(|byte| byte as u8);
+    symbols.iter().for_each(|symbol| table[usize::from(symbol.code)] = replacement(symbol));
+    table
 }
 
 /// Keeps the case, and leaves alone what is no base.

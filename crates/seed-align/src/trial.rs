@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::hits::Hit;
 use crate::huge::HugeArray;
-use crate::scores::{ScoreRow, slot};
+use crate::scores::{Matrix, slot};
 use crate::sequence::{SEED_CODES, SEPARATOR};
 use crate::ungapped;
 
@@ -26,7 +26,7 @@ pub(crate) struct Codes {
 }
 
 impl Codes {
-    pub(crate) fn new(letters: &[u8], table: &[ScoreRow; 128], x_drop: i32, is_target: bool) -> Self {
+    pub(crate) fn new(letters: &[u8], table: &Matrix, x_drop: i32, is_target: bool) -> Self {
         let score = |ours: u8, theirs: u8| {
             if is_target { table[slot(ours)][slot(theirs)] } else { table[slot(theirs)][slot(ours)] }
         };
@@ -68,7 +68,7 @@ impl Codes {
 }
 
 pub(crate) struct Trial<'a> {
-    pub(crate) table: &'a [ScoreRow; 128],
+    pub(crate) table: &'a Matrix,
     pub(crate) sequences: [&'a [u8]; 2],
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     pub(crate) codes: [&'a Codes; 2],

@@ -1,7 +1,7 @@
 //! Extends a hit without gaps.
 
 use crate::alignment::{Hsp, Segment};
-use crate::scores::{ScoreRow, slot};
+use crate::scores::{Matrix, slot};
 use crate::sequence::{SEED_CODES, SEPARATOR, is_match};
 
 /// An extension's segment, and the position in the query up to which it looked.
@@ -13,7 +13,7 @@ pub(crate) struct Extended {
 /// The best score of a run of pairs from the first, its length, and how many were looked at.
 #[inline(always)]
 fn climb<'a>(
-    table: &[ScoreRow; 128],
+    table: &Matrix,
     pairs: impl Iterator<Item = (&'a u8, &'a u8)>,
     x_drop: i32,
 ) -> (i64, usize, usize) {
@@ -32,7 +32,7 @@ fn climb<'a>(
 /// Goes both ways from the end of a hit, but no further than `limits` bases to the left and to the right.
 #[inline(always)]
 pub(crate) fn x_drop(
-    table: &[ScoreRow; 128],
+    table: &Matrix,
     [target, query]: [&[u8]; 2],
     (t, q): (usize, usize),
     limits: [usize; 2],

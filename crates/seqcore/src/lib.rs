@@ -30,6 +30,7 @@ mod reads;
 mod reference;
 mod region;
 mod text;
+mod tree;
 mod write;
 
 pub use aligned::{AlignmentSource, Mate, Record};
@@ -47,4 +48,5 @@ pub use reads::{QualityOffset, ReadSource, map_reads};
 pub use reference::Reference;
 pub use region::{Region, read_bed, write_bed};
 pub use text::{for_each_line, open_decompressed};
+pub use tree::{Node, Tree};
 pub use write::{append_fastq, write_fasta};

@@ -19,6 +19,7 @@
 
 mod damage;
 mod error;
+mod evolve;
 mod genome;
 mod random;
 mod reads;
@@ -26,5 +27,6 @@ mod sites;
 
 pub use damage::{DamageOptions, Draft, ErrorKind, damage};
 pub use error::Error;
+pub use evolve::{EvolveOptions, Evolved, GapLengths, evolve_pair, evolve_tree};
 pub use genome::{Genome, GenomeOptions, RepeatOptions, genome};
 pub use reads::{Origin, Placement, ReadOptions, ReadSimulator, reads};

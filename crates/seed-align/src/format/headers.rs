@@ -50,14 +50,15 @@ impl Writer {
         label: impl Fn(char) -> String,
     ) -> io::Result<()> {
         let width = if self.has_fractions { 13 } else { 4 };
-        let mut line = |base: char, [a, c, g, t]: [String; 4]| {
-            writeln!(out, "{} {a:>width$} {c:>width$} {g:>width$} {t:>width$}", label(base))
+        let columns = options.scores.columns(false);
+        let mut line = |base: char, cells: Vec<String>| {
+            let cells: String = cells.iter().map(|cell| format!(" {cell:>width$}")).collect();
+            writeln!(out, "{}{cells}", label(base))
         };
-        line(' ', ["A", "C", "G", "T"].map(String::from))?;
-        "ACGT"
-            .chars()
-            .zip(options.scores.substitutions)
-            .try_for_each(|(base, row)| line(base, row.map(|score| self.scientific(score))))
+        line(' ', columns.iter().map(|column| column.0.clone()).collect())?;
+        "ACGT".chars().enumerate().try_for_each(|(row, base)| {
+            line(base, columns.iter().map(|column| self.scientific(column.1[row])).collect())
+        })
     }
 
     pub(super) fn header(&self, out: &mut dyn Write, aligner: &Aligner) -> io::Result<()> {

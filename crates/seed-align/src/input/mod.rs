@@ -14,6 +14,7 @@ use std::path::Path;
 
 pub use anchors::Anchors;
 pub(crate) use anchors::interval;
+pub(crate) use packed::QUANTUM_MAGIC;
 pub use specifier::Specifier;
 
 use self::packed::{Kind, PackedFile};
@@ -110,6 +111,17 @@ impl SequenceReader {
             records: 0,
             is_untouched: true,
         };
+        reader.specifier.is_quantum |=
+            matches!(&reader.content, Content::Packed(file, _) if file.kind == Kind::Quantum);
+        if reader.specifier.is_quantum {
+            if specifier.unmask || specifier.is_reversed || !specifier.masks.is_empty() {
+                return Err(Error::invalid(
+                    &reader.file,
+                    "quantum DNA cannot be masked, unmasked or reversed",
+                ));
+            }
+            reader.is_allowed = std::array::from_fn(|byte| byte != 0);
+        }
         if let Content::Packed(file, order) = &mut reader.content {
             *order = (0..file.entries.len()).rev().collect();
             if let Some(subset) = reader.subset.as_ref().filter(|_| file.kind == Kind::Hsx) {
@@ -176,7 +188,7 @@ impl SequenceReader {
                     let name = if is_final {
                         header.clone()
                     } else {
-                        self.specifier.naming.name(&header, index, file.kind == Kind::Nib)
+                        self.specifier.naming.name(&header, index, file.kind != Kind::TwoBit)
                     };
                     (index, Raw { header, ..Raw::default() }, name)
                 }
@@ -285,7 +297,11 @@ impl SequenceReader {
     }
 
     fn next_sequence(&mut self) -> Result<Option<Sequence>, Error> {
-        let mut sequence = Sequence { file: self.file.clone(), ..Sequence::default() };
+        let mut sequence = Sequence {
+            file: self.file.clone(),
+            is_quantum: self.specifier.is_quantum,
+            ..Sequence::default()
+        };
         while let Some((mut part, raw)) = self.next_record()? {
             if !self.specifier.is_multiple {
                 (sequence.letters, sequence.qualities, sequence.parts) =

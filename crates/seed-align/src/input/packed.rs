@@ -1,7 +1,7 @@
-//! UCSC's 2bit and nib files, and LASTZ's HSX index of FASTA files.
+//! UCSC's 2bit and nib files, and LASTZ's quantum DNA and HSX index of FASTA files.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -13,12 +13,20 @@ pub(super) enum Kind {
     TwoBit,
     Nib,
     Hsx,
+    Quantum,
 }
+
+pub(crate) const QUANTUM_MAGIC: u32 = 0xc4b4_7197;
 
 /// The kind of a file by its first bytes, and whether its numbers are big-endian.
 pub(super) fn recognise(start: &[u8]) -> Option<(Kind, bool)> {
     let start = *start.first_chunk::<4>()?;
-    let signatures = [(0x1a41_2743u32, Kind::TwoBit), (0x6be9_3d3a, Kind::Nib), (0xd252_7095, Kind::Hsx)];
+    let signatures = [
+        (0x1a41_2743u32, Kind::TwoBit),
+        (0x6be9_3d3a, Kind::Nib),
+        (0xd252_7095, Kind::Hsx),
+        (QUANTUM_MAGIC, Kind::Quantum),
+    ];
     let fits = |(magic, kind): (u32, Kind)| {
         [magic.to_le_bytes(), magic.to_be_bytes()]
             .iter()
@@ -69,6 +77,21 @@ impl PackedFile {
                 }
             }
             Kind::Hsx => file.read_index(path)?,
+            Kind::Quantum => {
+                let [version, _, _, name] =
+                    [file.number(4)?, file.number(4)?, file.number(4)?, file.number(4)?];
+                if version >> 8 != 2 {
+                    return Err(damaged("only version 2 of quantum DNA is known"));
+                }
+                let mut bytes = Vec::new();
+                file.bytes.seek(SeekFrom::Start(name))?;
+                BufReader::new((&mut file.bytes).take(if name == 0 { 0 } else { 4096 }))
+                    .read_until(0, &mut bytes)?;
+                let name = bytes
+                    .strip_suffix(&[0])
+                    .map_or(path.display().to_string(), |name| String::from_utf8_lossy(name).into());
+                file.entries.push(Entry { name, offset: 0x14, file: None });
+            }
         }
         Ok(file)
     }
@@ -160,6 +183,12 @@ impl PackedFile {
         self.bytes.seek(SeekFrom::Start(*offset))?;
         let len = self.number(4)? as usize;
         let span = wanted(len)?;
+        if self.kind == Kind::Quantum {
+            self.bytes.seek(SeekFrom::Start(0x0c))?;
+            let start = self.number(4)?;
+            self.bytes.seek(SeekFrom::Start(start + span.start as u64))?;
+            return Ok((len, span.clone(), self.take(span.len())?));
+        }
         if self.kind == Kind::Nib {
             return Ok((len, span.clone(), self.unpack::<2>(&span, b"TCAGNXXXtcagnxxx")?));
         }
