@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, compare, long_reads, measure, qgmap, repair, seedalign
+from suites import asmscore, compare, long_reads, measure, qgmap, repair, seedalign, seedlab
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
@@ -16,6 +16,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "repair": repair.run,
     "qgmap": qgmap.run,
     "seedalign": seedalign.run,
+    "seedlab": seedlab.run,
 }
 
 

@@ -53,7 +53,15 @@ FIELDS = (
 SEARCHES = [
     *("--step=5", "T=3", "T=4", "--transition=2", "--seed=half20", "--seed=match10 --filter=1,10"),
     *("--twins=20", "--twins=-5..30", "--recoverseeds", "--maxwordcount=2", "--maxwordcount=90%"),
-    *("--exact=20", "--mismatch=3,40", "--noentropy", "X=400 K=1800", "--match=1,2", "--chain", "--exact=16 --chain"),
+    *(
+        "--exact=20",
+        "--mismatch=3,40",
+        "--noentropy",
+        "X=400 K=1800",
+        "--match=1,2",
+        "--chain",
+        "--exact=16 --chain",
+    ),
     *("--queryhsplimit=keep,nowarn:30", "--queryhspbest=20", "--anyornone", "--strand=minus", "M=1"),
     *("--identity=70..80", "--filter=nmatch:100", "--filter=nmismatch:0..60", "--ambiguous=n,50"),
 ]
@@ -80,7 +88,9 @@ def examples(tmp_path_factory):
 def pair(tmp_path_factory):
     """Short pieces of human and mouse, with an inversion."""
     folder = tmp_path_factory.mktemp("pair")
-    (human,), (mouse,) = (read_fasta(needs.data(f"dna/{name}.ENm001.fa.gz")).values() for name in ("human", "mouse"))
+    (human,), (mouse,) = (
+        read_fasta(needs.data(f"dna/{name}.ENm001.fa.gz")).values() for name in ("human", "mouse")
+    )
     write_fasta(folder / "T", {"t": human[300_000:400_000]})
     inverted = mouse[230_000:262_000] + reverse_complement(mouse[262_000:310_000])
     write_fasta(folder / "Q", {"q/1": inverted, "q/2": mouse[240_000:255_000]})
@@ -93,14 +103,18 @@ def assert_identical(outputs):
 
 
 def test_no_example_is_left_out(examples):
-    assert set(re.findall(r"^base_test_(\w+):", (examples / "Makefile").read_text(), re.MULTILINE)) <= set(EXAMPLES)
+    assert set(re.findall(r"^base_test_(\w+):", (examples / "Makefile").read_text(), re.MULTILINE)) <= set(
+        EXAMPLES
+    )
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_matches(name, examples):
     (outputs,) = both(examples, EXAMPLES[name], name="lastz_D" if name == "float" else "lastz")
     if name in UNORDERED:
-        theirs, ours = (sorted(re.findall("^a .*", text, re.MULTILINE)) for text in (outputs.theirs, outputs.ours))
+        theirs, ours = (
+            sorted(re.findall("^a .*", text, re.MULTILINE)) for text in (outputs.theirs, outputs.ours)
+        )
         assert ours and ours == theirs
     else:
         assert_identical(outputs)
@@ -119,7 +133,9 @@ def test_an_option_gives_identical_alignments(options, pair):
         assert_identical(outputs)
 
 
-@pytest.mark.parametrize("line", ["T --self", "T[unmask] --self --nomirror --nogapped", "T T", "T T --notrivial K=2000"])
+@pytest.mark.parametrize(
+    "line", ["T --self", "T[unmask] --self --nomirror --nogapped", "T T", "T T --notrivial K=2000"]
+)
 def test_a_self_alignment_is_identical(line, pair):
     assert_identical(*both(pair, f"{line} --format=maf-"))
 
@@ -130,6 +146,8 @@ def test_unmasked_tandem_repeats_share_their_columns(pair, tmp_path):
     assert agreement >= 99.5
 
 
-@pytest.mark.parametrize("options", ["--census=out --format=none", "M=1 --outputmasking=out", "M=2", "--nogapped M=1"])
+@pytest.mark.parametrize(
+    "options", ["--census=out --format=none", "M=1 --outputmasking=out", "M=2", "--nogapped M=1"]
+)
 def test_the_census_and_the_masking_are_identical(options, pair):
     assert_identical(*both(pair, f"T Q {options}"))

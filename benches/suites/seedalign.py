@@ -53,4 +53,8 @@ def run(folder: Path) -> None:
     cost = shell(f"{SEEDALIGN} {padding} mouse.fa --format=general-:zstart1 > long.txt", folder)
     starts = [int(line) for line in (folder / "long.txt").read_text().split()]
     found = [len(starts), f"{min(starts):,}", f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}"]
-    table("seedalign: human after 2.4 Gbp of masked bases", ["Alignments", "First start", "Seconds", "Peak MB"], [found])
+    table(
+        "seedalign: human after 2.4 Gbp of masked bases",
+        ["Alignments", "First start", "Seconds", "Peak MB"],
+        [found],
+    )

@@ -5,9 +5,8 @@ mod outputs;
 mod plot;
 mod run;
 mod settings;
-mod shorthands;
+
 mod tuning;
-mod values;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

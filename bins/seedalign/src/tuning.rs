@@ -7,8 +7,7 @@ use anyhow::Result;
 use frontend::{OutputFile, usage_error};
 use seed_align::{Effort, InferOptions, Options, ScoreFile, Sequence};
 
-use crate::args::Job;
-use crate::shorthands;
+use crate::args::{Job, shorthands};
 
 const NAMES: [&str; 4] = ["--auto", "--infer", "--inferonly", "--infscores"];
 
@@ -112,11 +111,12 @@ pub(crate) fn tune(
     }
     if let Some(chosen) = &chosen {
         words.extend(search_options(&chosen.options));
+        let save = if chosen.options.inner_threshold.is_some() { " before interpolation" } else { "" };
         let (identity, columns) =
             (100.0 * chosen.inferred.automaton.identity(), (1.0 / chosen.chance_rate).round());
         writeln!(
             io::stderr(),
-            "seedalign: for {identity:.0}% identity, with at most 1 column in {columns} aligned by chance, chose:\n{}",
+            "seedalign: for {identity:.0}% identity, with at most 1 column in {columns} aligned by chance{save}, chose:\n{}",
             words.join(" ")
         )?;
     }

@@ -30,7 +30,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Infer(infer::Arguments),
+    Infer(Box<infer::Arguments>),
     Roc(roc::Arguments),
     Reverse(reverse::Arguments),
     Sensitivity(seeds::Sensitivity),

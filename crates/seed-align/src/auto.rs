@@ -51,6 +51,10 @@ const SEEDS: [(&str, usize, usize); 10] = [
 /// The sample for chance alignments is the whole query, unless the product of the lengths would exceed this.
 const LARGEST_AREA: f64 = 5e12;
 const SMALLEST_SAMPLE: usize = 100_000;
+/// How far the score may fall, beside a gap's opening. More finds little else, and misplaces more.
+const DROP_BITS: f64 = 70.0;
+/// Where long gaps are nearly free, this bounds the width of the search instead.
+const LONGEST_GAP: f64 = 600.0;
 /// The tail of chance scores is fitted to so many of the best.
 const TAIL: usize = 30;
 
@@ -62,7 +66,8 @@ pub struct Chosen {
     pub options: Options,
     /// What the scores rest on.
     pub inferred: Inferred,
-    /// The most columns that are expected to align by chance, for each that aligns.
+    /// The most columns that are expected to align by chance, for each that aligns. Interpolation, which only
+    /// looks beside real alignments, is not held to it.
     pub chance_rate: f64,
 }
 
@@ -118,7 +123,7 @@ pub fn choose(
     let hsp_threshold = round((goals.hsp_bits * bit).max(16.0 * SCALE));
     let mut options = Options {
         x_drop: 9.0 * SCALE,
-        y_drop: round(scores.gap_open + 300.0 * scores.gap_extend.min(SCALE / 4.0)),
+        y_drop: round(scores.gap_open + (DROP_BITS * bit).min(LONGEST_GAP * scores.gap_extend)),
         scores: crate::Scores { ambiguity: given.scores.ambiguity, ..scores },
         seed,
         transitions,

@@ -95,19 +95,12 @@ impl Roc {
         roc
     }
 
-    /// The mean number of true columns over the first `n` false ones, and the number at the last of them.
+    /// The mean number of true columns over the first `n` false ones, and the number at the lowest threshold
+    /// that admits no more.
     pub fn true_columns(&self, n: f64) -> (f64, f64) {
         let (mut area, mut last) = (0.0, (0.0, 0.0));
-        for &(_, wrong, right) in &self.points {
-            let next = if wrong > n {
-                (n, last.1 + (right - last.1) * (n - last.0) / (wrong - last.0))
-            } else {
-                (wrong, right)
-            };
-            (area, last) = (area + (next.0 - last.0) * (next.1 + last.1) / 2.0, next);
-            if wrong > n {
-                break;
-            }
+        for &(_, wrong, right) in self.points.iter().take_while(|point| point.1 <= n) {
+            (area, last) = (area + (wrong - last.0) * (right + last.1) / 2.0, (wrong, right));
         }
         ((area + (n - last.0) * last.1) / n, last.1)
     }

@@ -4,3 +4,4 @@ mod bad_input;
 mod inputs;
 mod outputs;
 mod support;
+mod tuning;

@@ -13,7 +13,7 @@ pub use self::rev::Rev;
 use self::rev::{Pattern, Vector};
 use crate::maf::{Block, Row, is_gap};
 use crate::sequence::code;
-use crate::{Error, Maf, ScoreFile, Scores, Seed, Symbol};
+use crate::{Error, Maf, Options, ScoreFile, Scores, Seed, Symbol};
 
 const FEWEST_COLUMNS: f64 = 100.0;
 /// The score of one bit, which is about that of HOXD70, so that the usual thresholds hold.
@@ -184,7 +184,10 @@ impl Ancestor {
             gap_extend,
             ..Scores::default()
         };
-        let settings = vec![("ball".into(), ball(&scores.symbols, &symbols).to_string())];
+        // LASTZ would take the drop from the first column, whatever its symbol.
+        let settings = [("ball", ball(&scores.symbols, &symbols)), ("x_drop", Options::default().x_drop)]
+            .map(|(name, value)| (name.into(), value.to_string()))
+            .into();
 
         let (mut alignment, mut start) = (maf.clone(), 0);
         for (block, places) in alignment.blocks.iter_mut().zip(&places) {

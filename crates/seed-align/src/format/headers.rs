@@ -71,7 +71,9 @@ impl Writer {
             )),
             Kind::Lav => {
                 writeln!(out, "#:lav\nd {{\n  \"{PROGRAM} {files} {arguments}")?;
-                self.matrix(out, options, |_| " ".into())?;
+                self.matrix(out, options, |base| {
+                    if options.scores.symbols.is_empty() { " ".into() } else { format!("  {base}") }
+                })?;
                 writeln!(
                     out,
                     "  O = {}, E = {}, K = {hsp}, L = {gapped}, M = {}\"\n}}",

@@ -185,7 +185,7 @@ impl Inference<'_> {
                 linear::inverse(&start, &examples)
                     .ok_or(Error::TooLittle("no gap penalties make the examples nearly best".into()))?
             }
-            Method::Climb => climb::climb(&mut self.sample, settings, truth),
+            Method::Climb => climb::climb(&mut self.sample, automaton, &settings, truth),
             Method::Discriminant => {
                 settings.hsp_threshold *= 0.7;
                 let [real, chance] = [found, &self.sample.align(&settings, true)]

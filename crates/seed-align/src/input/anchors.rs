@@ -4,12 +4,15 @@ use std::path::Path;
 use crate::sequence::Part;
 use crate::{Alignment, Error, Segment, Sequence};
 
+/// The name of its target, its place in the whole records, and its score.
+type Anchor = (String, Segment, f64);
+
 /// The segments of a segment file, from which gapped extension can start.
 #[derive(Clone, Debug, Default)]
 pub struct Anchors {
     file: String,
-    /// By the name of the query and whether they lie on its reverse strand. Each has the name of its target.
-    lists: HashMap<(String, bool), Vec<(String, Segment, f64)>>,
+    /// By the name of the query and whether they lie on its reverse strand.
+    lists: HashMap<(String, bool), Vec<Anchor>>,
 }
 
 /// The span of the positions `first` and `last`, counted from one.

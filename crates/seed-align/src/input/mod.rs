@@ -88,7 +88,10 @@ impl SequenceReader {
         let mut names: Option<Vec<String>> = specifier.selected.clone().map(|name| vec![name]);
         if let Some(path) = &specifier.subset {
             let names = names.insert(Vec::new());
-            for_each_entry(path, |words| Ok(names.extend(words.first().map(|&name| name.into()))))?;
+            for_each_entry(path, |words| {
+                names.extend(words.first().map(|&name| name.into()));
+                Ok(())
+            })?;
         }
         let mut masks = vec![Vec::new(); specifier.masks.len()];
         for (mask, spans) in specifier.masks.iter().zip(&mut masks) {

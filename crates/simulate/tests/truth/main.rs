@@ -1,6 +1,7 @@
 //! Holds each simulation to its stated truth, by measuring the sequences themselves.
 
 mod damage;
+mod evolve;
 mod genome;
 mod reads;
 
