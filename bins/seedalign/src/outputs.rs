@@ -113,7 +113,7 @@ impl<'a> Outputs<'a> {
             writeln!(self.alignments[0].1, "# lastz end-of-file")?;
         }
         if let Some((plot, out)) = &mut self.plot {
-            plot.write(out, target.letters().len())?;
+            plot.write(out, target)?;
         }
         if let Some((out, (_, most))) = self.census.as_mut().zip(self.job.census.as_ref()) {
             for at in (0..target.letters().len()).filter(|&at| target.letters()[at] != 0) {

@@ -4,12 +4,15 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use frontend::{Figure, Scale, Shape};
-use seed_align::Found;
+use seed_align::{Found, Sequence};
 
 const ACROSS: Range<f64> = 110.0..770.0;
 const UP: Range<f64> = 30.0..690.0;
+/// More records than this are not marked, and one that is narrower than so many pixels is not named.
+const MOST_RECORDS: usize = 100;
+const NAMED: [f64; 2] = [70.0, 14.0];
 const STYLE: &str = "text{font:11px sans-serif;fill:#3a4354}.middle{text-anchor:middle}.end{text-anchor:end}\
-.axis{stroke:#8b94a3;fill:none}.same,.opposite{fill:none;stroke-width:1.6;stroke-linecap:round}\
+.axis{stroke:#8b94a3;fill:none}.border{stroke:#dde1e8;fill:none}.same,.opposite{fill:none;stroke-width:1.6;stroke-linecap:round}\
 path.same{stroke:#1f5fa8}path.opposite{stroke:#c4372b}text.same{fill:#1f5fa8}text.opposite{fill:#c4372b}";
 
 pub(crate) struct Plot {
@@ -18,11 +21,13 @@ pub(crate) struct Plot {
     latest: Option<(usize, Range<usize>)>,
     /// The two ends of each alignment, by strand.
     lines: [Vec<[(usize, usize); 2]>; 2],
+    /// The queries' records along the height, until there are too many to show.
+    records: Vec<(String, Range<usize>)>,
 }
 
 impl Plot {
     pub(crate) fn new(files: [String; 2]) -> Self {
-        Self { files, latest: None, lines: Default::default() }
+        Self { files, latest: None, lines: Default::default(), records: Vec::new() }
     }
 
     pub(crate) fn add(&mut self, query: usize, found: &Found) {
@@ -31,18 +36,50 @@ impl Plot {
             .take()
             .map_or(0, |(number, span)| if number == query { span.start } else { span.end });
         let (end, is_reversed) = (start + found.query.letters().len(), found.query.is_reversed());
-        let height = |at: usize| if is_reversed { end - at } else { start + at };
+        let spans: Vec<Range<usize>> = found.query.records().map(|(_, span)| span).collect();
+        // Each record is reversed in its own place.
+        let height =
+            |within: usize, at: usize| match spans.get(spans.partition_point(|span| span.end <= within)) {
+                Some(span) if is_reversed => start + span.start + span.end - at,
+                _ => start + at,
+            };
         let ends = found.alignments.iter().map(|one| (one.in_target(), one.in_query()));
-        self.lines[usize::from(is_reversed)]
-            .extend(ends.map(|(x, y)| [(x.start, height(y.start)), (x.end, height(y.end))]));
+        self.lines[usize::from(is_reversed)].extend(
+            ends.map(|(x, y)| [(x.start, height(y.start, y.start)), (x.end, height(y.start, y.end))]),
+        );
+        if self.records.len() <= MOST_RECORDS && self.records.last().is_none_or(|(_, span)| span.end <= start)
+        {
+            self.records.extend(
+                found.query.records().map(|(name, span)| (name.into(), start + span.start..start + span.end)),
+            );
+        }
         self.latest = Some((query, start..end));
     }
 
-    pub(crate) fn write(&self, out: &mut impl Write, target_len: usize) -> io::Result<()> {
+    pub(crate) fn write(&self, out: &mut impl Write, target: &Sequence) -> io::Result<()> {
+        let target_len = target.letters().len();
         let query_len = self.latest.as_ref().map_or(0, |(_, span)| span.end);
         let (x, y) =
             (Scale::new(0.0..target_len as f64, ACROSS), Scale::new(0.0..query_len as f64, UP.end..UP.start));
         let mut figure = Figure::new(800.0, "A dot plot of the alignments");
+        let (mut borders, is_marked) = (Shape::default(), 2..=MOST_RECORDS);
+        for (name, span) in
+            target.records().filter(|_| is_marked.contains(&target.records().take(MOST_RECORDS + 1).count()))
+        {
+            let [left, right] = [span.start, span.end].map(|at| x.at(at as f64));
+            borders.line([(right, UP.start), (right, UP.end)]);
+            if right - left >= NAMED[0] {
+                figure.text("label", (left + 3.0, UP.end - 4.0), name);
+            }
+        }
+        for (name, span) in self.records.iter().filter(|_| is_marked.contains(&self.records.len())) {
+            let [bottom, top] = [span.start, span.end].map(|at| y.at(at as f64));
+            borders.line([(ACROSS.start, top), (ACROSS.end, top)]);
+            if bottom - top >= NAMED[1] {
+                figure.text("end", (ACROSS.end, top + 11.0), name);
+            }
+        }
+        figure.shape("border", &borders);
         for ((lines, class), left) in self.lines.iter().zip(["same", "opposite"]).zip([560.0, 660.0]) {
             let mut shape = Shape::default();
             for ends in lines {

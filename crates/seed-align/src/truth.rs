@@ -21,25 +21,39 @@ impl Truth {
     /// Reads MAF with any number of rows, or a table of `target start query start length` that counts from
     /// zero and may have a heading.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (mut truth, mut maf, mut is_first) = (Self::default(), Maf::default(), true);
+        let (mut truth, mut maf, mut is_maf) = (Self::default(), Maf::default(), None);
         seqcore::for_each_line(&path, |line| {
-            let words: Vec<&str> = line.split_whitespace().collect();
-            let [target, ours, query, theirs, len] = words[..] else { return maf.add_line(line) };
-            if !maf.blocks.is_empty()
-                || ["a", "track"].contains(&target) && ours.contains('=')
-                || target.starts_with('#')
-            {
+            let words: Vec<&str> = line
+                .split([' ', '\t', ',', ';'])
+                .map(|word| word.trim_matches('"'))
+                .filter(|word| !word.is_empty())
+                .collect();
+            if line.starts_with('#') {
+                return Ok(());
+            }
+            let is_first = is_maf.is_none();
+            if *is_maf.get_or_insert(
+                matches!(words[..], ["a" | "track", ..])
+                    && words[1..].iter().take(1).all(|word| word.contains('=')),
+            ) {
                 return maf.add_line(line);
             }
-            let numbers =
-                [ours, theirs, len].map(|word| word.parse::<usize>().ok().filter(|&number| number < 1 << 48));
-            match (numbers, std::mem::take(&mut is_first)) {
-                ([Some(ours), Some(theirs), Some(len)], _) => {
-                    let list = truth.segments.entry((target.into(), query.into(), false)).or_default();
-                    list.push(Segment::new(ours, theirs, len));
-                }
-                ([None, None, None], true) => {}
-                _ => return Err("expected: target start query start length".into()),
+            let number = |at: usize| {
+                words
+                    .get(at)?
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|number| (0.0..1e14).contains(number) && number.fract() == 0.0)
+                    .map(|number| number as usize)
+            };
+            match [1, 3, 4].map(number) {
+                [Some(ours), Some(theirs), Some(len)] => truth
+                    .segments
+                    .entry((words[0].into(), words[2].into(), false))
+                    .or_default()
+                    .push(Segment::new(ours, theirs, len)),
+                [None, None, None] if is_first => {}
+                _ => return Err("expected MAF, or the columns: target start query start length".into()),
             }
             Ok(())
         })?;

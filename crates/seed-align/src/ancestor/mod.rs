@@ -143,7 +143,8 @@ impl Ancestor {
             .sum();
         if shared < FEWEST_COLUMNS || places.iter().flatten().all(Option::is_none) {
             let cause = format!(
-                "{shared} columns hold two leaves of the tree, where {FEWEST_COLUMNS} are needed; check that its names are those of the rows"
+                "{} columns hold two leaves of the tree, where {FEWEST_COLUMNS} are needed; check that its names are those of the rows",
+                shared as usize
             );
             return Err(Error::invalid(&maf.file, cause));
         }
