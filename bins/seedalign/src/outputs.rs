@@ -20,6 +20,7 @@ pub(crate) struct Outputs<'a> {
     plot: Option<(Plot, OutputFile)>,
     census: Option<OutputFile>,
     scores: Option<OutputFile>,
+    comment: String,
     masks: Vec<OutputFile>,
 }
 
@@ -48,12 +49,10 @@ impl<'a> Outputs<'a> {
             main = main.with_census().map_err(usage_error)?;
         }
         let mut alignments = vec![(main, create(job.output.as_deref().unwrap_or(Path::new("-")))?)];
-        let mut scores = None;
+        let (mut scores, mut comment) = (None, String::new());
         match report {
             Some(Report::File(path, text)) => scores.insert(create(&path)?).write_all(text.as_bytes())?,
-            Some(Report::Comment(text)) => {
-                text.lines().try_for_each(|line| writeln!(alignments[0].1, "# {line}"))?
-            }
+            Some(Report::Comment(text)) => comment = text,
             _ => {}
         }
         if let Some(path) = &job.r_dot_plot {
@@ -63,6 +62,7 @@ impl<'a> Outputs<'a> {
             job,
             alignments,
             scores,
+            comment,
             plot: job.dot_plot.as_deref().map(create).transpose()?.map(|file| (Plot::new(files), file)),
             census: job.census.as_ref().and_then(|(path, _)| path.as_deref()).map(create).transpose()?,
             masks: job.mask_files.iter().map(|file| create(&file.path)).collect::<Result<_>>()?,
@@ -73,7 +73,9 @@ impl<'a> Outputs<'a> {
         if self.job.shows_settings[1] {
             crate::settings::write(&mut self.alignments[0].1, self.job, "#")?;
         }
-        self.alignments.iter_mut().try_for_each(|(writer, out)| writer.begin(out, aligner))
+        self.alignments.iter_mut().try_for_each(|(writer, out)| writer.begin(out, aligner))?;
+        let (writer, out) = &mut self.alignments[0];
+        writer.comment(out, &self.comment)
     }
 
     /// `query` counts the queries.

@@ -75,6 +75,12 @@ fn align(job: &Job, target: Sequence, queries: Queries, report: Option<Report>) 
             }
 
             query.records().for_each(|(name, _)| _ = unseen.remove(name));
+            if !query.is_quantum() && !job.options.scores.symbols.is_empty() {
+                bail!(
+                    "{}: the scores are for quantum DNA, but this is plain DNA; give the quantum sequence, or other scores",
+                    job.query.name()
+                );
+            }
             bases += query.letters().len();
             batch.push((number, query));
         }

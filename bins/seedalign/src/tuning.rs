@@ -52,8 +52,9 @@ impl Tuning {
         self.infers || self.effort.is_some()
     }
 
-    pub(crate) fn validate(&self, has_gaps: bool) -> Result<()> {
+    pub(crate) fn validate(&self, has_gaps: bool, is_self: bool) -> Result<()> {
         let faults = [
+            (self.is_wanted() && is_self, "scores cannot be inferred with --self"),
             (self.infers && self.effort.is_some(), "give --infer or --auto, not both"),
             (
                 self.is_wanted() && has_gaps,
@@ -111,6 +112,10 @@ pub(crate) fn tune(
     }
     if let Some(chosen) = &chosen {
         words.extend(search_options(&chosen.options));
+        let name = |word: &str| word.replacen("--no", "--", 1).split('=').next().map(String::from);
+        for own in shorthands::expand(typed, 0)? {
+            words.iter_mut().filter(|word| name(word) == name(&own)).for_each(|word| word.clone_from(&own));
+        }
         let save = if chosen.options.inner_threshold.is_some() { " before interpolation" } else { "" };
         let (identity, columns) =
             (100.0 * chosen.inferred.automaton.identity(), (1.0 / chosen.chance_rate).round());
@@ -127,5 +132,6 @@ pub(crate) fn tune(
         Some(None) => Report::Comment(text),
         Some(Some(path)) => Report::File(path.clone(), text),
     };
-    Ok(Some(Tuned { job: Job { has_fractions: job.has_fractions, ..Job::parse(&words)? }, report }))
+    let tuning = Tuning { control: tuning.control.clone(), ..Tuning::default() };
+    Ok(Some(Tuned { job: Job { has_fractions: job.has_fractions, tuning, ..Job::parse(&words)? }, report }))
 }

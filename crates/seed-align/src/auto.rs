@@ -50,6 +50,8 @@ const SEEDS: [(&str, usize, usize); 10] = [
 ];
 /// The sample for chance alignments is the whole query, unless the product of the lengths would exceed this.
 const LARGEST_AREA: f64 = 5e12;
+/// Queries under this mean length hold few stretches that could be hit, and so need this chance for one.
+const SHORT: (usize, f64) = (500, 0.97);
 const SMALLEST_SAMPLE: usize = 100_000;
 /// How far the score may fall, beside a gap's opening. More finds little else, and misplaces more.
 const DROP_BITS: f64 = 70.0;
@@ -71,13 +73,21 @@ pub struct Chosen {
     pub chance_rate: f64,
 }
 
-fn cheapest_seed(inferred: &Inferred, wanted: f64) -> Result<(Seed, usize, usize), Error> {
+fn cheapest_seed(
+    inferred: &Inferred,
+    queries: &[Sequence],
+    wanted: f64,
+) -> Result<(Seed, usize, usize), Error> {
     let (automaton, mut last) = (inferred.automaton, (Seed::default(), 1, 1));
+    let lengths = || queries.iter().flat_map(Sequence::records).map(|(_, span)| span.len());
+    let mean = lengths().sum::<usize>() / lengths().count().max(1);
+    let (columns, wanted) =
+        (Homology::default().length.min(mean * 3 / 4), if mean < SHORT.0 { SHORT.1 } else { wanted });
     for (name, transitions, step) in SEEDS {
         last = (name.parse()?, transitions, step);
         // With a step, a homology offers as many words as a shorter one would without.
         let len = last.0.to_string().len();
-        let length = len - 1 + (Homology::default().length + 1 - len) / step;
+        let length = len - 1 + (columns + 1).saturating_sub(len) / step;
         let homology = Homology {
             length,
             identity: automaton.identity(),
@@ -117,7 +127,7 @@ pub fn choose(
 ) -> Result<Chosen, Error> {
     let (goals, inferred) = (effort.goals(), infer(target, queries, &InferOptions::default())?);
     let (bit, (seed, transitions, step)) =
-        (SCALE / inferred.automaton.bits().best(), cheapest_seed(&inferred, goals.sensitivity)?);
+        (SCALE / inferred.automaton.bits().best(), cheapest_seed(&inferred, queries, goals.sensitivity)?);
     let (scores, round) = (inferred.scores.clone(), |score: f64| (score / 10.0).ceil() * 10.0);
     // A seed alone must not pass for an HSP.
     let hsp_threshold = round((goals.hsp_bits * bit).max(16.0 * SCALE));

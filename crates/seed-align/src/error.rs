@@ -16,7 +16,7 @@ pub enum Error {
     },
     /// The sequences have too little in common, or differ too little, to infer scores from.
     #[error(
-        "too little alignment to infer scores from: {0}; give longer sequences that are related, or choose the scores yourself"
+        "too little alignment to infer scores from: {0}; give longer sequences that are related and not all in lower case, or choose the scores yourself"
     )]
     TooLittle(String),
     /// A setting makes no sense.

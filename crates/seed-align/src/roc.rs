@@ -66,11 +66,16 @@ impl Roc {
                 "the truth has none of these pairs of sequences; check their names, and which is the target",
             ));
         }
-        let judge = |(score, pair, segments): &(f64, Pair, Vec<Segment>)| {
-            let right = truth.count(pair, segments) as f64;
-            (*score, columns(segments) - right, right)
-        };
-        Ok(Self { all_true: Some(all_true), ..Self::new(all.iter().map(judge).collect()) })
+        let (mut ranked, mut seen): (Vec<_>, _) = (all.iter().collect(), HashSet::new());
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // A segment that is found twice counts with its best alignment.
+        let judged = ranked.into_iter().map(|(score, pair, segments)| {
+            let segments: Vec<Segment> =
+                segments.iter().copied().filter(|&segment| seen.insert((pair, segment))).collect();
+            let right = truth.count(pair, &segments) as f64;
+            (*score, columns(&segments) - right, right)
+        });
+        Ok(Self { all_true: Some(all_true), ..Self::new(judged.collect()) })
     }
 
     /// The same, taking as many columns to be false as the same options align to the reversed query.

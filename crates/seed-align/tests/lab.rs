@@ -283,14 +283,14 @@ fn the_fitted_model_is_the_simulated_one_and_its_scores_survive_their_file() {
 #[test]
 fn the_root_has_a_base_unless_it_arose_below_a_child_of_the_root() {
     let shared = "ACGT".repeat(30);
-    let rows = [("a", "GG-G-"), ("b", "-G-G-"), ("c", "--CG-"), ("d", "----T")]
+    let rows = [("a", "GG-G-N"), ("b", "-G-G-N"), ("c", "--CG-N"), ("d", "----T-")]
         .map(|(name, row)| (name.into(), format!("{row}{shared}").into()));
     let ancestor = Ancestor::infer(
         &Maf::open(maf(&rows)).unwrap(),
         &Tree::from_newick("(((a,b),c),d);").unwrap(),
         &AncestorOptions::default(),
     );
-    assert_eq!(ancestor.unwrap().bases, format!("GT{shared}").as_bytes());
+    assert_eq!(ancestor.unwrap().bases, format!("GTN{shared}").as_bytes());
 }
 
 #[test]

@@ -120,7 +120,7 @@ impl Job {
                 "give only one of --scores, --match, --substitutions, --infer and --auto",
             ));
         }
-        job.tuning.validate(pending.gaps != [None; 2])?;
+        job.tuning.validate(pending.gaps != [None; 2], job.options.is_self)?;
         job.settle(&pending, scores);
         job.options.validate().map_err(usage_error)?;
 

@@ -14,7 +14,7 @@ fn evolved() -> Case {
 #[test]
 fn what_auto_prints_gives_the_same_alignments() {
     let case = evolved();
-    for effort in ["--auto=fast", "--auto=sensitive"] {
+    for effort in ["--auto=fast", "--auto=sensitive", "--auto K=4000 --step=3"] {
         let done = case.command(&format!("t.fa q.fa {effort} --format=maf-")).output().unwrap();
         let (found, message) =
             (String::from_utf8(done.stdout).unwrap(), String::from_utf8(done.stderr).unwrap());
@@ -39,6 +39,7 @@ fn inferred_scores_go_where_the_manual_says() {
         case.output("t.fa q.fa --infer=control --infscores --format=maf-")
             .contains("# gap_open_penalty = 360\n")
     );
+    case.command("t.fa q.fa --infer=control --infscores=control").assert().failure();
     case.command("t.fa q.fa --infer --match=1").assert().code(2);
     case.command("t.fa[1..300] q.fa --infer").assert().code(1).stdout("");
 }

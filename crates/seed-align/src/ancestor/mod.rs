@@ -135,6 +135,12 @@ impl Ancestor {
                 "give 4 to 255 symbols, a distance from 0.001 to 5, and a name without spaces".into(),
             ));
         }
+        if maf.blocks.iter().flat_map(|block| &block.rows).any(|row| row.name == options.name) {
+            return Err(Error::Option(format!(
+                "a row is already called '{}'; give the ancestor another name",
+                options.name
+            )));
+        }
         let (patterns, places) = patterns(maf, tree);
         let shared: f64 = patterns
             .iter()
@@ -157,6 +163,7 @@ impl Ancestor {
         let (alphabet, homes) = alphabet::reduce(&roots, options.symbols);
         let likeliest = |index: usize| {
             (0..4)
+                .filter(|_| patterns[index].0.iter().any(|&code| code < 4))
                 .max_by(|&a, &b| roots[index].0[a].total_cmp(&roots[index].0[b]))
                 .map_or(b'N', |base| b"ACGT"[base])
         };

@@ -178,6 +178,12 @@ impl Writer {
         if self.format.has_header { self.header(out, aligner) } else { Ok(()) }
     }
 
+    /// Writes lines of comment, after the header.
+    pub fn comment(&self, out: &mut dyn Write, text: &str) -> io::Result<()> {
+        let mark = if matches!(self.format.kind, Kind::Sam { .. }) { "@CO\t" } else { "# " };
+        text.lines().try_for_each(|line| writeln!(out, "{mark}{line}"))
+    }
+
     /// Writes the alignments of one strand, which have caused `masked` bases of the target to be masked.
     pub fn write(
         &mut self,

@@ -202,6 +202,12 @@ pub fn infer(target: &Sequence, queries: &[Sequence], options: &InferOptions) ->
     if options.scale.is_some_and(|scale| !(1.0..=5000.0).contains(&scale)) {
         return Err(Error::Option("the scale must be from 1 to 5000".into()));
     }
+    if let [Identity::Percent(low), Identity::Percent(high)]
+    | [Identity::Percentile(low), Identity::Percentile(high)] = options.identity
+        && low > high
+    {
+        return Err(Error::Option("the lowest identity lies above the highest".into()));
+    }
     if queries.iter().any(Sequence::is_quantum) {
         return Err(Error::Option("scores cannot be inferred for quantum DNA".into()));
     }
@@ -234,8 +240,11 @@ pub fn infer(target: &Sequence, queries: &[Sequence], options: &InferOptions) ->
         (found, counts, second) = inference.iterate(&mut scores, true, options.gap_rounds)?;
         (automaton, scores) = inference.learn(&found, &counts, queries)?;
     } else if options.substitution_rounds > 0 {
-        let (bits, unit) = (automaton.bits(), automaton.bits().best());
-        scores = Scores { gap_open: options.gaps[0] * unit, gap_extend: options.gaps[1] * unit, ..bits };
+        let bits = automaton.bits();
+        let worst = bits.substitutions.into_iter().flatten().fold(0.0, f64::min);
+        let [gap_open, gap_extend] =
+            [0, 1].map(|at| options.gaps[at] * if options.follow_worst[at] { -worst } else { bits.best() });
+        scores = Scores { gap_open, gap_extend, ..bits };
     }
     let scores = match options.scale {
         Some(scale) => scores.with_best(scale),

@@ -65,6 +65,8 @@ pub struct InferOptions {
     pub gap_rounds: usize,
     /// The penalties to open and to extend a gap, at the start.
     pub gaps: [f64; 2],
+    /// Whether each of those, if it is not inferred, is in the end in units of the worst substitution score.
+    pub(super) follow_worst: [bool; 2],
     /// Only words of the target that end at a multiple of this are seeds.
     pub step: usize,
     /// Lower the scores of weak HSPs whose bases are of few kinds.
@@ -83,6 +85,7 @@ impl Default for InferOptions {
             substitution_rounds: 30,
             gap_rounds: 8,
             gaps: [3.25, 0.24375],
+            follow_worst: [true; 2],
             step: 1,
             entropy: true,
         }
@@ -122,9 +125,13 @@ impl InferOptions {
                     let value: Option<f64> =
                         text.split('*').map(|word| word.trim().parse().ok().or(known(word.trim()))).product();
                     let value = value.filter(|value| (1e-6..1e9).contains(value)).ok_or(format!(
-                        "'{text}' is not a positive number, or a product with an earlier setting"
+                        "'{text}' is not a positive number under a billion, or a product with an earlier setting"
                     ))?;
                     options.scale = if name == "inference_scale" { Some(value) } else { options.scale };
+                    if name.starts_with("gap_") {
+                        options.follow_worst[usize::from(name == "gap_extend_penalty")] =
+                            text.contains("worst_substitution");
+                    }
                     values.insert(name.into(), value);
                 }
                 _ => return Err(format!("'{name} = {text}' is not a setting of inference")),
