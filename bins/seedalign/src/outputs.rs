@@ -53,7 +53,7 @@ impl<'a> Outputs<'a> {
         match report {
             Some(Report::File(path, text)) => scores.insert(create(&path)?).write_all(text.as_bytes())?,
             Some(Report::Comment(text)) => comment = text,
-            _ => {}
+            None => {}
         }
         if let Some(path) = &job.r_dot_plot {
             alignments.push((Writer::new("rdotplot".parse()?, "", ""), create(path)?));

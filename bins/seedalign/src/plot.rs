@@ -63,9 +63,8 @@ impl Plot {
             (Scale::new(0.0..target_len as f64, ACROSS), Scale::new(0.0..query_len as f64, UP.end..UP.start));
         let mut figure = Figure::new(800.0, "A dot plot of the alignments");
         let (mut borders, is_marked) = (Shape::default(), 2..=MOST_RECORDS);
-        for (name, span) in
-            target.records().filter(|_| is_marked.contains(&target.records().take(MOST_RECORDS + 1).count()))
-        {
+        let marks_target = is_marked.contains(&target.records().count());
+        for (name, span) in target.records().filter(|_| marks_target) {
             let [left, right] = [span.start, span.end].map(|at| x.at(at as f64));
             borders.line([(right, UP.start), (right, UP.end)]);
             if right - left >= NAMED[0] {

@@ -43,7 +43,7 @@ pub(crate) fn run(job: &Job, typed: &[String]) -> Result<()> {
     }
     let queries = queries.collect::<Result<Vec<_>, _>>()?;
     let Some(tuned) = tuning::tune(job, typed, &target, &queries)? else { return Ok(()) };
-    align(&tuned.job, target, Box::new(queries.into_iter().map(Ok)), Some(tuned.report))
+    align(&tuned.job, target, Box::new(queries.into_iter().map(Ok)), tuned.report)
 }
 
 fn align(job: &Job, target: Sequence, queries: Queries, report: Option<Report>) -> Result<()> {

@@ -23,14 +23,13 @@ pub(crate) struct Tuning {
 
 /// Where the text of the scores goes.
 pub(crate) enum Report {
-    Nowhere,
     Comment(String),
     File(PathBuf, String),
 }
 
 pub(crate) struct Tuned {
     pub(crate) job: Job,
-    pub(crate) report: Report,
+    pub(crate) report: Option<Report>,
 }
 
 impl Tuning {
@@ -110,11 +109,12 @@ pub(crate) fn tune(
         out.write_all(text.as_bytes())?;
         return out.commit().map(|()| None);
     }
+    let typed = shorthands::expand(typed, 0)?;
     if let Some(chosen) = &chosen {
         words.extend(search_options(&chosen.options));
         let name = |word: &str| word.replacen("--no", "--", 1).split('=').next().map(String::from);
-        for own in shorthands::expand(typed, 0)? {
-            words.iter_mut().filter(|word| name(word) == name(&own)).for_each(|word| word.clone_from(&own));
+        for own in &typed {
+            words.iter_mut().filter(|word| name(word) == name(own)).for_each(|word| word.clone_from(own));
         }
         let save = if chosen.options.inner_threshold.is_some() { " before interpolation" } else { "" };
         let (identity, columns) =
@@ -126,12 +126,11 @@ pub(crate) fn tune(
         )?;
     }
     let is_spent = |word: &String| word.split('=').next().is_some_and(|name| NAMES.contains(&name));
-    words.extend(shorthands::expand(typed, 0)?.into_iter().filter(|word| !is_spent(word)));
-    let report = match &tuning.scores {
-        None => Report::Nowhere,
-        Some(None) => Report::Comment(text),
-        Some(Some(path)) => Report::File(path.clone(), text),
-    };
+    words.extend(typed.into_iter().filter(|word| !is_spent(word)));
+    let report = tuning.scores.clone().map(|file| match file {
+        Some(path) => Report::File(path, text),
+        None => Report::Comment(text),
+    });
     let tuning = Tuning { control: tuning.control.clone(), ..Tuning::default() };
     Ok(Some(Tuned { job: Job { has_fractions: job.has_fractions, tuning, ..Job::parse(&words)? }, report }))
 }

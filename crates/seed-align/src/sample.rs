@@ -1,9 +1,5 @@
 //! Windows of the queries, which are aligned to the whole target again and again.
 
-use std::sync::Arc;
-
-use rayon::prelude::*;
-
 use crate::roc::columns;
 use crate::sequence::{Part, SEPARATOR};
 use crate::{Aligner, Error, Found, Options, Sequence};
@@ -58,11 +54,7 @@ impl Sample {
 
     pub(crate) fn align(&mut self, options: &Options, reversed: bool) -> Vec<Found> {
         self.aligner.retune(options);
-        let (aligner, windows) = (&self.aligner, self.windows[usize::from(reversed)].clone());
-        let finish = |query: Arc<Sequence>| {
-            aligner.finish(aligner.strand(query.clone(), aligner.search(&query, usize::MAX)))
-        };
-        aligner.strands(windows).into_par_iter().map(finish).collect()
+        self.aligner.align(self.windows[usize::from(reversed)].clone())
     }
 
     /// The score and the aligned columns of each alignment.

@@ -39,8 +39,7 @@ type Point = (usize, usize);
 
 impl Extender<'_> {
     /// The alignments by their start in the target, and whether the limit on depth was passed. `given` are taken as found.
-    pub(crate) fn run(&self, mut hsps: Vec<Hsp>, given: Vec<Alignment>) -> (Vec<Alignment>, bool) {
-        hsps.sort_by_key(|hsp| (Reverse(hsp.score), hsp.segment.query, hsp.segment.target));
+    pub(crate) fn run(&self, hsps: Vec<Hsp>, given: Vec<Alignment>) -> (Vec<Alignment>, bool) {
         let mut anchors: Vec<(i64, Point)> =
             hsps.par_iter().map(|hsp| (hsp.score, self.anchor(hsp.segment))).collect();
         anchors.sort_by_key(|&(score, (target, query))| (Reverse(score), query, target));
