@@ -1,7 +1,6 @@
 //! Everything that a run writes.
 
 use std::cell::RefCell;
-use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -27,15 +26,11 @@ pub(crate) struct Outputs<'a> {
 impl<'a> Outputs<'a> {
     pub(crate) fn create(job: &'a Job, report: Option<Report>) -> Result<Self> {
         let inputs = job.inputs();
-        let taken = RefCell::new(HashSet::new());
-        let create = |path: &Path| match path == Path::new("/dev/null")
-            || taken.borrow_mut().insert(std::path::absolute(path).ok())
-        {
-            true => OutputFile::create(path, &inputs),
-            false => Err(usage_error(format!(
-                "{} is named for two outputs; give each its own name",
-                path.display()
-            ))),
+        let taken = RefCell::new(Vec::new());
+        let create = |path: &Path| {
+            taken.borrow_mut().push(path.to_owned());
+            OutputFile::refuse_repeats(taken.borrow().iter().map(AsRef::as_ref))?;
+            OutputFile::create(path, &inputs)
         };
         let files = [&job.target, &job.query].map(|specifier| specifier.name());
         let mut main = Writer::new(job.format.clone(), &files.join(" "), &job.echo);

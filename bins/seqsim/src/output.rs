@@ -1,12 +1,12 @@
 //! The files of one run, gzipped where their names say so.
 
 use std::io::{self, Write};
-use std::path::{self, Path};
+use std::path::Path;
 
 use anyhow::Result;
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use frontend::{OutputFile, usage_error};
+use frontend::OutputFile;
 
 pub(crate) struct Output {
     pub(crate) file: OutputFile,
@@ -18,16 +18,10 @@ pub(crate) fn create<const N: usize>(
     paths: [Option<&Path>; N],
     inputs: &[&Path],
 ) -> Result<[Option<Output>; N]> {
+    OutputFile::refuse_repeats(paths.into_iter().flatten())?;
     let mut outputs = [const { None }; N];
     for (index, path) in paths.into_iter().enumerate() {
         let Some(path) = path else { continue };
-        let is_same = |other: &&Path| path::absolute(other).ok() == path::absolute(path).ok();
-        if path != Path::new("/dev/null") && paths[..index].iter().flatten().any(is_same) {
-            return Err(usage_error(format!(
-                "{} is named for two outputs; give each its own name",
-                path.display()
-            )));
-        }
         let gzip = path.extension().is_some_and(|extension| extension == "gz");
         outputs[index] = Some(Output { file: OutputFile::create(path, inputs)?, gzip });
     }

@@ -1,13 +1,14 @@
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
 use tempfile::TempPath;
 
 use crate::destination::{follow_links, parent, refuse_overwriting, temporary};
-use crate::exit::PIPE_CLOSED;
+use crate::exit::{PIPE_CLOSED, usage_error};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -34,6 +35,16 @@ impl OutputFile {
             return Ok(Self::new("standard output".into(), Target::Stdout(io::stdout()), None));
         }
         Self::create_as(path, path)
+    }
+
+    /// Refuses, as bad usage, a path that is named for two outputs.
+    pub fn refuse_repeats<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+        let mut taken = HashSet::new();
+        let is_repeat =
+            |path: &&Path| *path != Path::new("/dev/null") && !taken.insert(path::absolute(path).ok());
+        paths.into_iter().find(is_repeat).map_or(Ok(()), |path| {
+            Err(usage_error(format!("{} is named for two outputs; give each its own name", path.display())))
+        })
     }
 
     /// Starts a file at `path` that errors call `shown`.

@@ -1,0 +1,56 @@
+//! Picks a state from weights: at random, or the best.
+
+use rand::RngExt;
+
+use super::ring::{Best, Ring, greater, total, zip};
+use crate::random::Random;
+
+#[inline(always)]
+pub(super) fn choose<R: Ring, const N: usize>(weights: &[f64; N], random: &mut Random) -> usize {
+    if R::KEEPS_BEST {
+        return heaviest(weights);
+    }
+    let top = if R::IS_LINEAR { 0.0 } else { total::<Best, N>(weights) };
+    let chances = if R::IS_LINEAR { *weights } else { zip(weights, &[top; N], |log, top| (log - top).exp()) };
+    let mut sums = chances;
+    for lane in 1..N {
+        sums[lane] += sums[lane - 1];
+    }
+    let point = random.random::<f64>() * sums[N - 1];
+    let passed = sums.iter().map(|&sum| usize::from(sum <= point)).sum();
+    if passed < N { passed } else { heaviest(weights) }
+}
+
+/// The state before a step that ends in `end`. `steady` is the weight of the path that stays in `end`
+/// throughout, and `None` means that it was chosen. Most steps are settled by that one comparison.
+#[inline(always)]
+pub(super) fn choose_unless_steady<R: Ring, const N: usize>(
+    mut weights: [f64; N],
+    (end, steady): (usize, f64),
+    random: &mut Random,
+) -> Option<usize> {
+    if R::KEEPS_BEST && steady >= total::<R, N>(&weights) {
+        return None;
+    }
+    if R::IS_LINEAR {
+        if random.random::<f64>() * total::<R, N>(&weights) < steady {
+            return None;
+        }
+        rule_out(&mut weights, end, steady);
+    }
+    Some(choose::<R, N>(&weights, random))
+}
+
+/// Takes the steady path out of a state's linear weight.
+#[inline(always)]
+pub(super) fn rule_out<const N: usize>(weights: &mut [f64; N], state: usize, steady: f64) {
+    for (lane, weight) in weights.iter_mut().enumerate() {
+        *weight = greater(*weight - if lane == state { steady } else { 0.0 }, 0.0);
+    }
+}
+
+#[inline(always)]
+fn heaviest<const N: usize>(weights: &[f64; N]) -> usize {
+    let top = total::<Best, N>(weights);
+    weights.iter().position(|&weight| weight >= top).unwrap_or(0)
+}

@@ -1,0 +1,94 @@
+//! Rows of a fixed length, which the compiler turns into vectors, and the memory that they live in.
+
+use fearless_simd::Level;
+
+use seqcore::memory::large_array;
+
+pub(crate) const MOST_STATES: usize = 64;
+/// Steps between two normalisations, and in one buffer of likelihoods.
+pub(super) const CHUNK: usize = 256;
+
+/// The padded number of states. Nothing leads to a padding state.
+pub(crate) fn lanes(states: usize) -> usize {
+    states.next_power_of_two().max(2)
+}
+
+/// Evaluates `$body` with the constant `$n` set to the padded number of states.
+macro_rules! sized {
+    ($states:expr, $n:ident => $body:expr) => {
+        sized!(@arms $states, $n, $body, 2 4 8 16 32)
+    };
+    (@arms $states:expr, $n:ident, $body:expr, $($size:literal)*) => {
+        match $crate::engine::lanes($states) {
+            $($size => { const $n: usize = $size; $body })*
+            _ => { const $n: usize = $crate::engine::MOST_STATES; $body }
+        }
+    };
+}
+pub(crate) use sized;
+
+/// Runs an inlined kernel with 256-bit vectors where the CPU has them. No kernel fuses or reorders
+/// operations, so the bits are the same either way.
+#[inline(always)]
+pub(super) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = level().as_avx2() {
+        return fearless_simd::Simd::vectorize(avx2, kernel);
+    }
+    kernel()
+}
+
+#[cfg(not(test))]
+#[allow(dead_code)] // Only x86 has a choice.
+fn level() -> Level {
+    Level::new()
+}
+
+#[cfg(test)]
+thread_local!(pub(super) static LEVEL: std::cell::Cell<Level> = std::cell::Cell::new(Level::new()));
+
+#[cfg(test)]
+#[allow(dead_code)]
+fn level() -> Level {
+    LEVEL.get()
+}
+
+/// Numbers that start on a cache line, and are kept from one pass to the next.
+#[derive(Debug, Default)]
+pub(super) struct Aligned(Vec<f64>);
+
+const LINE: usize = 64;
+
+impl Aligned {
+    /// Room for `count` rows, with any content.
+    pub(super) fn reserve<const N: usize>(&mut self, count: usize) -> &mut [[f64; N]] {
+        let len = count * N + LINE / size_of::<f64>();
+        if self.0.len() < len {
+            self.0 = Vec::new();
+            self.0 = large_array(0.0, len);
+        }
+        let start = self.start();
+        &mut self.0[start..].as_chunks_mut().0[..count]
+    }
+
+    pub(super) fn rows<const N: usize>(&self) -> &[[f64; N]] {
+        self.0[self.start()..].as_chunks().0
+    }
+
+    fn start(&self) -> usize {
+        self.0.as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>()
+    }
+}
+
+/// Holds forward variables. Those of a longer sequence are computed again from checkpoints.
+#[derive(Debug)]
+pub(crate) struct Workspace {
+    pub(super) alphas: Aligned,
+    pub(super) most_values: usize,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self { alphas: Aligned::default(), most_values: 8 << 20 }
+    }
+}

@@ -1,0 +1,25 @@
+//! The dynamic programmes. They are written once, over a [`Ring`] and a padded number of states.
+//!
+//! The first observation is weighed by the initial distribution. Every later one belongs to a step, which
+//! is a single observation in `plain.rs` and a word in `words.rs`.
+
+mod choose;
+mod evidence;
+mod exp;
+mod lanes;
+mod passes;
+mod plain;
+mod ring;
+mod smooth;
+mod tokens;
+mod words;
+
+pub(crate) use evidence::{Evidence, log_emissions};
+pub(crate) use exp::exp_in_place;
+pub(crate) use lanes::{MOST_STATES, Workspace, lanes};
+pub(crate) use passes::{WordCorpus, best_path, log_likelihood, sample_path, smooth};
+pub(crate) use smooth::Wanted;
+pub(crate) use tokens::Spelling;
+
+#[cfg(test)]
+mod tests;
