@@ -35,7 +35,8 @@ conformance *arguments: setup
 # Time the tools beside their peers
 [positional-arguments]
 bench *arguments: setup
-    python3 benches/run.py "$@"
+    .ci/install rivals
+    "{{ venv }}/python" benches/run.py "$@"
 
 # Everything that CI runs
 ci: lint test example conformance

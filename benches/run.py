@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, compare, long_reads, measure, qgmap, repair, seedalign, seedlab
+from suites import asmscore, compare, hmmseg, long_reads, measure, qgmap, repair, seedalign, seedlab
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
@@ -17,6 +17,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "qgmap": qgmap.run,
     "seedalign": seedalign.run,
     "seedlab": seedlab.run,
+    "hmmseg": hmmseg.run,
 }
 
 

@@ -184,7 +184,11 @@ impl Kind<u8, Vec<f64>> for Discrete {
     ) -> Result<Box<dyn Corpus<Self> + 'a>, Error> {
         let discrete = &model.emissions;
         let spelling = match options.word_length {
-            None => Spelling::cheapest(discrete, sequences.iter().map(|symbols| symbols.len()).sum()),
+            None => Spelling::cheapest(
+                discrete,
+                sequences.iter().map(|symbols| symbols.len()).sum(),
+                model.markov.leaving(),
+            ),
             Some(length) => Spelling::new(discrete, length),
         };
         let fits = spelling.is_some() || options.word_length.is_none_or(|length| length == 1);

@@ -40,6 +40,11 @@ impl Markov {
         self.initial.len()
     }
 
+    /// The chance of leaving a state, averaged over the states.
+    pub(crate) fn leaving(&self) -> f64 {
+        (0..self.states()).map(|state| 1.0 - self.row(state)[state]).sum::<f64>() / self.states() as f64
+    }
+
     pub(crate) fn row(&self, state: usize) -> &[f64] {
         &self.transitions[state * self.states()..][..self.states()]
     }

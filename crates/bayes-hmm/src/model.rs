@@ -1,9 +1,7 @@
 //! A model, and inference under it.
 
-use seqcore::memory::large_array;
-
 use crate::emissions::{Emissions, mean_of_lists};
-use crate::engine::{self, Wanted, Workspace};
+use crate::engine::{self, Wanted, Workspace, zeros};
 use crate::error::require;
 use crate::markov::Markov;
 use crate::random::stream;
@@ -68,8 +66,7 @@ impl<E: Emissions> Hmm<E> {
 
     /// The most probable path, by Viterbi's algorithm.
     pub fn viterbi(&self, observations: &[E::Observation]) -> Result<BestPath, Error> {
-        let (evidence, mut states) =
-            (self.emissions.evidence(observations)?, large_array(0, observations.len()));
+        let (evidence, mut states) = (self.emissions.evidence(observations)?, zeros(observations.len()));
         let log_probability =
             engine::best_path(&self.markov, evidence, &mut states, &mut Workspace::default())?;
         Ok(BestPath { states, log_probability })
@@ -77,8 +74,7 @@ impl<E: Emissions> Hmm<E> {
 
     /// An exact draw from the posterior distribution of paths.
     pub fn sample_path(&self, observations: &[E::Observation], seed: u64) -> Result<Vec<u8>, Error> {
-        let (evidence, mut path) =
-            (self.emissions.evidence(observations)?, large_array(0, observations.len()));
+        let (evidence, mut path) = (self.emissions.evidence(observations)?, zeros(observations.len()));
         engine::sample_path(
             &self.markov,
             evidence,
@@ -92,7 +88,7 @@ impl<E: Emissions> Hmm<E> {
     /// The posterior probability of each state at each position.
     pub fn posteriors(&self, observations: &[E::Observation]) -> Result<Trellis, Error> {
         let evidence = self.emissions.evidence(observations)?;
-        let mut values = large_array(0.0, observations.len() * self.states());
+        let mut values = zeros(observations.len() * self.states());
         let workspace = &mut Workspace::default();
         engine::smooth(&self.markov, evidence, Wanted::Nothing, workspace, &mut |piece| {
             piece.copy_to(&mut values)
@@ -102,8 +98,7 @@ impl<E: Emissions> Hmm<E> {
 
     /// The state of highest posterior probability at each position. It never holds all the posteriors.
     pub fn posterior_path(&self, observations: &[E::Observation]) -> Result<Vec<u8>, Error> {
-        let (evidence, mut path) =
-            (self.emissions.evidence(observations)?, large_array(0, observations.len()));
+        let (evidence, mut path) = (self.emissions.evidence(observations)?, zeros(observations.len()));
         engine::smooth(&self.markov, evidence, Wanted::Nothing, &mut Workspace::default(), &mut |piece| {
             piece.rows().for_each(|(at, posteriors)| path[at] = largest(posteriors) as u8);
         })?;

@@ -16,3 +16,15 @@ pub(super) fn write_regions(out: &mut impl Write, assessment: &Assessment<'_>) -
         writeln!(out, "{contig}\t{}\t{}\t{}\t{sigmas:.0}", region.start, region.end, region.track.name())
     })
 }
+
+/// The mean depth of every `step` bases, as bedGraph.
+pub(super) fn write_depth(out: &mut impl Write, assessment: &Assessment<'_>, step: usize) -> io::Result<()> {
+    let assembly = assessment.assembly();
+    for contig in 0..assembly.contig_count() {
+        for (index, depths) in assessment.depth(contig).chunks(step).enumerate() {
+            let (name, start) = (assembly.name(contig), index * step);
+            writeln!(out, "{name}\t{start}\t{}\t{:.2}", start + depths.len(), super::mean(depths))?;
+        }
+    }
+    Ok(())
+}

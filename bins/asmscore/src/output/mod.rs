@@ -18,12 +18,13 @@ pub(crate) use repair::{REPAIR_FILES, write_repair};
 pub(crate) use summary::{Summary, n50};
 pub(crate) use verdict::{Verdict, describe_library, verdict_lines};
 
-pub(crate) const FILES: [&str; 9] = [
+pub(crate) const FILES: [&str; 10] = [
     "report.html",
     "summary.json",
     "errors.bed",
     "regions.bed",
     "coverage.bw",
+    "coverage.bedgraph",
     "placement.bw",
     "insert.bw",
     "depth.bw",
@@ -32,6 +33,9 @@ pub(crate) const FILES: [&str; 9] = [
 
 /// By default a track holds at most this many values, and one for every ten bases at most.
 const MOST_TRACK_VALUES: usize = 5_000_000;
+
+/// Text is bulky, so a row of bedGraph covers this many values of a track.
+const BEDGRAPH_STEPS: usize = 10;
 
 pub(crate) fn write_all(
     folder: &OutputFolder,
@@ -53,6 +57,9 @@ pub(crate) fn write_all(
             }
             "errors.bed" => bed::write_errors(out, assessment)?,
             "regions.bed" => bed::write_regions(out, assessment)?,
+            "coverage.bedgraph" => {
+                bed::write_depth(out, assessment, BEDGRAPH_STEPS.saturating_mul(step).max(100))?
+            }
             _ => match Track::ALL.into_iter().find(|track| name.strip_suffix(".bw") == Some(track.name())) {
                 Some(track) => frontend::write_bigwig(out, &contigs, step, |contig, span| {
                     mean(&assessment.track(contig, track)[span])

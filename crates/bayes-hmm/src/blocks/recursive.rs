@@ -34,7 +34,8 @@ pub(super) fn cut(values: &[f64], width: f64) -> Vec<Range<usize>> {
         match &mut runs[..] {
             [.., last] if last.is_near(&run, width) => last.absorb(run),
             [.., outer, inner] if inner.count == 1.0 && outer.is_near(&run, width) => {
-                outer.absorb(*inner);
+                // The spike takes the mean of its neighbours, so that it draws in no other level.
+                outer.absorb(Run { sum: outer.sum / outer.count, ..*inner });
                 outer.absorb(run);
                 runs.pop();
             }

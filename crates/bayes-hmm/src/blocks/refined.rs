@@ -9,20 +9,25 @@ use crate::model::largest;
 use crate::{Error, Hmm};
 
 /// The most posterior probability of a change of state that a block may hide.
-const MOST_HIDDEN: f32 = 0.03;
+const MOST_HIDDEN: f32 = 0.02;
 /// Short enough for a level that the model lacks to show in the blocks' means.
 const LONGEST: usize = 512;
+/// Both limits shrink for fewer values than this. Those cost little, and their first model is less sure.
+const PLENTY: f32 = 200_000.0;
 
 pub(crate) fn refine(model: &Hmm<Gaussian>, signals: &[Signal<'_>]) -> Result<Vec<Track<'static>>, Error> {
+    let share = (signals.iter().map(|signal| signal.values.len()).sum::<usize>() as f32 / PLENTY).min(1.0);
+    let limits = (MOST_HIDDEN * share.sqrt(), (LONGEST as f32 * share).ceil() as usize);
     signals
         .par_iter()
-        .map_init(Workspace::default, |workspace, signal| cut(model, *signal, workspace))
+        .map_init(Workspace::default, |workspace, signal| cut(model, *signal, limits, workspace))
         .collect()
 }
 
 fn cut(
     model: &Hmm<Gaussian>,
     signal: Signal<'_>,
+    (most_hidden, longest): (f32, usize),
     workspace: &mut Workspace,
 ) -> Result<Track<'static>, Error> {
     let (gaussian, len) = (&model.emissions, signal.values.len());
@@ -50,8 +55,8 @@ fn cut(
     for end in 1..=len {
         hidden += switches[end - 1];
         if end == len
-            || hidden > MOST_HIDDEN
-            || end - start == LONGEST
+            || hidden > most_hidden
+            || end - start == longest
             || stands_alone(end - 1)
             || stands_alone(end)
         {

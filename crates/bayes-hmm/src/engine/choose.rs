@@ -12,13 +12,22 @@ pub(super) fn choose<R: Ring, const N: usize>(weights: &[f64; N], random: &mut R
     }
     let top = if R::IS_LINEAR { 0.0 } else { total::<Best, N>(weights) };
     let chances = if R::IS_LINEAR { *weights } else { zip(weights, &[top; N], |log, top| (log - top).exp()) };
+    // Lanes are taken half a row apart, so that most of the running sums are sums of vectors.
     let mut sums = chances;
-    for lane in 1..N {
-        sums[lane] += sums[lane - 1];
+    for lane in N / 2..N {
+        sums[lane] += sums[lane - N / 2];
+    }
+    let mut starts = [0.0; N];
+    for lane in 1..N / 2 {
+        starts[lane] = starts[lane - 1] + sums[N / 2 + lane - 1];
+    }
+    for lane in 0..N / 2 {
+        sums[lane] += starts[lane];
+        sums[N / 2 + lane] += starts[lane];
     }
     let point = random.random::<f64>() * sums[N - 1];
-    let passed = sums.iter().map(|&sum| usize::from(sum <= point)).sum();
-    if passed < N { passed } else { heaviest(weights) }
+    let passed: usize = sums.iter().map(|&sum| usize::from(sum <= point)).sum();
+    if passed < N { passed / 2 + passed % 2 * (N / 2) } else { heaviest(weights) }
 }
 
 /// The state before a step that ends in `end`. `steady` is the weight of the path that stays in `end`
@@ -50,7 +59,11 @@ pub(super) fn rule_out<const N: usize>(weights: &mut [f64; N], state: usize, ste
 }
 
 #[inline(always)]
-fn heaviest<const N: usize>(weights: &[f64; N]) -> usize {
+pub(super) fn heaviest<const N: usize>(weights: &[f64; N]) -> usize {
     let top = total::<Best, N>(weights);
-    weights.iter().position(|&weight| weight >= top).unwrap_or(0)
+    let mut first = 0;
+    for lane in (0..N).rev() {
+        first = std::hint::select_unpredictable(weights[lane] >= top, lane, first);
+    }
+    first
 }

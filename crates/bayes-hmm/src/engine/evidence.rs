@@ -117,16 +117,14 @@ impl<'a, const N: usize> Weigher<'a, N> {
             return false;
         };
         let Self { means, peaks, slopes, log_stays, .. } = *self;
-let outlier = gaussian.outlier_bell();
+        let (own, outlier) = (Bells { means, slopes }, gaussian.outlier_bell());
         vectorised(
             #[inline(always)]
-            || match self.evidence {
+            move || match self.evidence {
                 Evidence::Values(_, signal) => {
                     for ((at, row), outlying) in (start..).zip(rows).zip(outliers) {
                         let (value, weight) = (signal.values[at], signal.weight(at));
-                        for j in 0..N {
-                            row[j] = peaks[j] - slopes[j] * weight * (value - means[j]) * (value - means[j]);
-                        }
+                        *row = own.at(value, weight, 0.0, &peaks);
                         *outlying = outlier.at(value, weight);
                     }
                 }
@@ -135,11 +133,8 @@ let outlier = gaussian.outlier_bell();
                         let is_single = block.probes == 1;
                         let inliers = if is_single { 1.0 } else { block.inliers };
                         let stays = f64::from(block.probes - 1);
-                        for j in 0..N {
-                            let gap = block.mean - means[j];
-                            let squares = block.squares + block.weight * gap * gap;
-                            row[j] = inliers * peaks[j] + stays * log_stays[j] - slopes[j] * squares;
-                        }
+                        let peaks = zip(&peaks, &log_stays, |peak, stay| inliers * peak + stays * stay);
+                        *row = own.at(block.mean, block.weight, block.squares, &peaks);
                         if is_single {
                             *outlying = outlier.at(block.mean, block.weight);
                         }
@@ -149,6 +144,21 @@ let outlier = gaussian.outlier_bell();
             },
         );
         gaussian.outliers().is_some()
+    }
+}
+
+struct Bells<const N: usize> {
+    means: [f64; N],
+    slopes: [f64; N],
+}
+
+impl<const N: usize> Bells<N> {
+    /// The log density in each state of values with this mean, weight and sum of squares.
+    #[inline(always)]
+    fn at(&self, mean: f64, weight: f64, squares: f64, peaks: &[f64; N]) -> [f64; N] {
+        let squares =
+            zip(&self.means, &[mean; N], |own, mean| squares + weight * (mean - own) * (mean - own));
+        zip(peaks, &zip(&self.slopes, &squares, |slope, squares| slope * squares), |peak, fall| peak - fall)
     }
 }
 

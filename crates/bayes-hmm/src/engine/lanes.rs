@@ -2,7 +2,7 @@
 
 use fearless_simd::Level;
 
-use seqcore::memory::large_array;
+use seqcore::memory::ask_for_huge_pages;
 
 pub(crate) const MOST_STATES: usize = 64;
 /// Steps between two normalisations, and in one buffer of likelihoods.
@@ -53,6 +53,13 @@ fn level() -> Level {
     LEVEL.get()
 }
 
+/// Zeros straight from the system, on huge pages, so that they are written only once.
+pub(crate) fn zeros<T: Clone + Default>(len: usize) -> Vec<T> {
+    let mut items = vec![T::default(); len];
+    ask_for_huge_pages(&mut items);
+    items
+}
+
 /// Numbers that start on a cache line, and are kept from one pass to the next.
 #[derive(Debug, Default)]
 pub(super) struct Aligned(Vec<f64>);
@@ -65,7 +72,7 @@ impl Aligned {
         let len = count * N + LINE / size_of::<f64>();
         if self.0.len() < len {
             self.0 = Vec::new();
-            self.0 = large_array(0.0, len);
+            self.0 = zeros(len);
         }
         let start = self.start();
         &mut self.0[start..].as_chunks_mut().0[..count]

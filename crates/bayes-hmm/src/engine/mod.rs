@@ -10,13 +10,16 @@ mod lanes;
 mod passes;
 mod plain;
 mod ring;
+mod sinks;
 mod smooth;
+mod table;
+mod thresholds;
 mod tokens;
 mod words;
 
 pub(crate) use evidence::{Evidence, log_emissions};
 pub(crate) use exp::exp_in_place;
-pub(crate) use lanes::{MOST_STATES, Workspace, lanes};
+pub(crate) use lanes::{MOST_STATES, Workspace, lanes, zeros};
 pub(crate) use passes::{WordCorpus, best_path, log_likelihood, sample_path, smooth};
 pub(crate) use smooth::Wanted;
 pub(crate) use tokens::Spelling;

@@ -5,9 +5,11 @@ use std::ops::Range;
 use super::choose::choose;
 use super::lanes::{CHUNK, Workspace, sized};
 use super::plain::{Plain, first};
-use super::ring::{Best, Linear, Log, RAREST_LINEAR, Ring, normalise};
+use super::ring::{Best, Linear, Log, RAREST_LINEAR, Ring, normalise, zip};
+use super::sinks::{CountSink, PathSink};
 use super::smooth::{Smoothed, Wanted, smooth_rows};
-use super::words::{CountSink, PathSink, Table, Words};
+use super::table::Table;
+use super::words::Words;
 use super::{Evidence, Spelling};
 use crate::Error;
 use crate::counts::Counts;
@@ -88,9 +90,9 @@ fn is_linear(markov: &Markov) -> bool {
 }
 
 /// The symbols and how to cut them, if words pay.
-fn as_words(evidence: Evidence<'_>) -> Option<(&Discrete, &[u8], Spelling)> {
+fn as_words(evidence: Evidence<'_>, leaving: f64) -> Option<(&Discrete, &[u8], Spelling)> {
     let Evidence::Symbols(discrete, symbols) = evidence else { return None };
-    Some((discrete, symbols, Spelling::cheapest(discrete, symbols.len())?))
+    Some((discrete, symbols, Spelling::cheapest(discrete, symbols.len(), leaving)?))
 }
 
 pub(crate) fn log_likelihood(markov: &Markov, evidence: Evidence<'_>) -> f64 {
@@ -114,7 +116,7 @@ pub(crate) fn log_likelihood(markov: &Markov, evidence: Evidence<'_>) -> f64 {
         }
         sum
     }
-    match (is_linear(markov), as_words(evidence)) {
+    match (is_linear(markov), as_words(evidence, 0.0)) {
         _ if evidence.len() == 0 => 0.0,
         (true, Some(words)) => sized!(markov.states(), N => by_words::<N>(markov, words)),
         (true, None) => sized!(markov.states(), N => plainly::<Linear, N>(markov, evidence)),
@@ -143,9 +145,9 @@ pub(super) fn trace_words<R: Ring, const N: usize>(
     random: &mut Random,
     workspace: &mut Workspace,
 ) -> Result<f64, Error> {
-    let mut tokens = Vec::with_capacity(symbols.len() / spelling.length + 16);
-    spelling.cut(discrete, symbols, 1..symbols.len(), &mut tokens);
-    let words = Words { table: &Table::<R, N>::new(markov, discrete, spelling, true), tokens: &tokens };
+    let tokens = spelling.tokens_of(discrete, symbols);
+    let table = Table::<R, N>::new(markov, discrete, spelling, true).with_choices(markov, tokens.len());
+    let words = Words { table: &table, tokens: &tokens };
     let start = first::<R, N>(markov, Evidence::Symbols(discrete, symbols));
     let filtered = Filtered::new::<R>(&words, start, workspace)?;
     let mut state = choose::<R, N>(&filtered.last, random);
@@ -163,7 +165,7 @@ pub(crate) fn best_path(
     workspace: &mut Workspace,
 ) -> Result<f64, Error> {
     let unused = &mut stream(0, 0);
-    match as_words(evidence) {
+    match as_words(evidence, markov.leaving()) {
         _ if path.is_empty() => Ok(0.0),
         Some(words) => {
             sized!(markov.states(), N => trace_words::<Best, N>((markov, words), path, unused, workspace))
@@ -183,7 +185,7 @@ pub(crate) fn sample_path(
     workspace: &mut Workspace,
 ) -> Result<f64, Error> {
     let (states, plain) = (markov.states(), (markov, evidence));
-    match (is_linear(markov), as_words(evidence)) {
+    match (is_linear(markov), as_words(evidence, markov.leaving())) {
         _ if path.is_empty() => Ok(0.0),
         (true, Some(words)) => {
             sized!(states, N => trace_words::<Linear, N>((markov, words), path, random, workspace))
@@ -191,6 +193,38 @@ pub(crate) fn sample_path(
         (true, None) => sized!(states, N => trace_plainly::<Linear, N>(plain, path, random, workspace)),
         (false, _) => sized!(states, N => trace_plainly::<Log, N>(plain, path, random, workspace)),
     }
+}
+
+pub(super) fn smooth_words<const N: usize>(
+    (markov, (discrete, symbols, spelling)): (&Markov, (&Discrete, &[u8], Spelling)),
+    workspace: &mut Workspace,
+    visit: &mut dyn FnMut(&Smoothed<'_>),
+) -> Result<f64, Error> {
+    let tokens = spelling.tokens_of(discrete, symbols);
+    let words = Words { table: &Table::<Linear, N>::new(markov, discrete, spelling, true), tokens: &tokens };
+    let start = first::<Linear, N>(markov, Evidence::Symbols(discrete, symbols));
+    let (mut beta, mut out, mut end) = ([1.0; N], vec![[0.0; N]; CHUNK], symbols.len());
+    let mut show = |rows: &[[f64; N]]| {
+        end -= rows.len();
+        visit(&Smoothed {
+            start: end,
+            switches: &[],
+            states: markov.states(),
+            lanes: N,
+            padded: rows.as_flattened(),
+        });
+    };
+    let (filtered, batch) = (Filtered::new::<Linear>(&words, start, workspace)?, CHUNK / spelling.length);
+    let log_likelihood = filtered.rewind(|start, alphas| {
+        for (index, alphas) in alphas.chunks(batch).enumerate().rev() {
+            let filled = words.smooth(start + index * batch, alphas, &mut beta, &mut out);
+            show(&out[filled..]);
+        }
+    });
+    let mut posterior = zip(&start.0, &beta, Linear::times);
+    normalise::<Linear, N>(&mut posterior);
+    show(&[posterior]);
+    Ok(log_likelihood)
 }
 
 /// Shows `visit` the posteriors in pieces, last to first, and returns the log-likelihood.
@@ -210,20 +244,28 @@ pub(crate) fn smooth(
         let plain = Plain::<R, N>::new(markov, evidence);
         let filtered = Filtered::new::<R>(&plain, first::<R, N>(markov, evidence), workspace)?;
         let (mut later, mut switches, states) = (filtered.last, [0.0; CHUNK], markov.states());
-        let padded = &later.map(R::chance);
+        let (padded, mut inverses) = (&later.map(R::chance), vec![[0.0; N]; CHUNK.min(plain.count())]);
         visit(&Smoothed { start: plain.count(), switches: &[0.0], states, lanes: N, padded });
         Ok(filtered.rewind(|start, alphas| {
             for (index, rows) in alphas.chunks_mut(CHUNK).enumerate().rev() {
                 let (start, switches) = (start + index * CHUNK, &mut switches[..rows.len()]);
-                smooth_rows(&plain, rows, &mut later, &mut wanted, switches);
+                smooth_rows(&plain, rows, &mut later, &mut wanted, (switches, &mut inverses));
                 visit(&Smoothed { start, switches, states, lanes: N, padded: rows.as_flattened() });
             }
         }))
     }
-    match is_linear(markov) {
+    let words = as_words(evidence, 0.0).filter(|_| matches!(wanted, Wanted::Nothing));
+    match (is_linear(markov), words) {
         _ if evidence.len() == 0 => Ok(0.0),
-        true => sized!(markov.states(), N => run::<Linear, N>((markov, evidence), wanted, workspace, visit)),
-        false => sized!(markov.states(), N => run::<Log, N>((markov, evidence), wanted, workspace, visit)),
+        (true, Some(words)) => {
+            sized!(markov.states(), N => smooth_words::<N>((markov, words), workspace, visit))
+        }
+        (true, None) => {
+            sized!(markov.states(), N => run::<Linear, N>((markov, evidence), wanted, workspace, visit))
+        }
+        (false, _) => {
+            sized!(markov.states(), N => run::<Log, N>((markov, evidence), wanted, workspace, visit))
+        }
     }
 }
 
@@ -235,11 +277,7 @@ pub(crate) struct WordCorpus<'a> {
 
 impl<'a> WordCorpus<'a> {
     pub(crate) fn new(discrete: &Discrete, sequences: &[&'a [u8]], spelling: Spelling) -> Self {
-        let cut = |symbols: &&'a [u8]| {
-            let mut tokens = Vec::new();
-            spelling.cut(discrete, symbols, 1..symbols.len(), &mut tokens);
-            (*symbols, tokens)
-        };
+        let cut = |symbols: &&'a [u8]| (*symbols, spelling.tokens_of(discrete, symbols));
         Self {
             spelling,
             sequences: sequences.iter().filter(|symbols| !symbols.is_empty()).map(cut).collect(),
@@ -265,7 +303,9 @@ impl<'a> WordCorpus<'a> {
         random: &mut Random,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
-        let table = Table::<Linear, N>::new(markov, discrete, self.spelling, true);
+        let words = self.sequences.iter().map(|(_, tokens)| tokens.len()).sum();
+        let table =
+            Table::<Linear, N>::new(markov, discrete, self.spelling, true).with_choices(markov, words);
         let mut sink = CountSink::new(self.spelling);
         for (symbols, tokens) in &self.sequences {
             let words = Words { table: &table, tokens };

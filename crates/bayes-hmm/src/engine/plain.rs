@@ -84,17 +84,19 @@ impl<R: Ring, const N: usize> Steps<N> for Plain<'_, R, N> {
     fn advance(&self, steps: Range<usize>, alpha: &mut [f64; N], kept: &mut [[f64; N]]) -> f64 {
         debug_assert!(steps.len() <= CHUNK && kept.len() == steps.len());
         // Each row holds its step's emissions until the forward variables take their place.
-        let mut log_scale = self.weigher.fill::<R>(steps.start + 1, kept);
-        let (rows, states, mut now) = (&*self.rows, self.states, *alpha);
-        *alpha = vectorised(
+        let taken_out = self.weigher.fill::<R>(steps.start + 1, kept);
+        let (rows, states, log_scale);
+        (rows, states) = (&*self.rows, self.states);
+        (*alpha, log_scale) = vectorised(
             #[inline(always)]
             || {
+                let (mut now, mut log_scale) = (*alpha, taken_out);
                 for row in kept {
                     let emissions = std::mem::replace(row, now);
                     now = zip(&through::<R, N>(row, rows, states), &emissions, R::times);
                     keep_in_range::<R, N>(&mut now, &mut log_scale);
                 }
-                now
+                (now, log_scale)
             },
         );
         log_scale + normalise::<R, N>(alpha)

@@ -59,9 +59,10 @@ pub(super) fn smooth_rows<R: Ring, const N: usize>(
     alphas: &mut [[f64; N]],
     later: &mut [f64; N],
     wanted: &mut Wanted<'_>,
-    switches: &mut [f64],
+    (switches, inverses): (&mut [f64], &mut [[f64; N]]),
 ) {
-    let (rows, columns, states, mut posterior) = (&*plain.rows, &*plain.columns, plain.states, *later);
+    let (rows, columns, states) = (&*plain.rows, &*plain.columns, plain.states);
+    let count = alphas.len();
     let stays: [f64; N] = std::array::from_fn(|state| rows[state][state]);
     let (has_switches, has_pairs) =
         (matches!(wanted, Wanted::Switches), matches!(wanted, Wanted::Transitions(_)));
@@ -69,10 +70,13 @@ pub(super) fn smooth_rows<R: Ring, const N: usize>(
     *later = vectorised(
         #[inline(always)]
         || {
-            for (alpha, switch) in alphas.iter_mut().zip(switches).rev() {
-                // The division does not wait for the later posterior.
-                let inverses = zip(&[R::ONE; N], &through::<R, N>(alpha, rows, states), R::over);
-                let ratios = zip(&posterior, &inverses, R::times);
+            // Divisions go first, as they do not wait for the later posterior.
+            for (inverse, alpha) in inverses.iter_mut().zip(alphas.iter()) {
+                *inverse = zip(&[R::ONE; N], &through::<R, N>(alpha, rows, states), R::over);
+            }
+            let mut posterior = *later;
+            for ((alpha, switch), inverse) in alphas.iter_mut().zip(switches).zip(&inverses[..count]).rev() {
+                let ratios = zip(&posterior, inverse, R::times);
                 if has_switches {
                     *switch = 1.0
                         - R::chance(total::<R, N>(&zip(&zip(alpha, &stays, R::times), &ratios, R::times)));

@@ -9,7 +9,7 @@ use super::lanes::lanes;
 use crate::discrete::Discrete;
 
 /// A word and its context fit one 64-bit load.
-const MOST_DIGITS: usize = 8;
+pub(super) const MOST_DIGITS: usize = 8;
 /// Tables of more bytes than this miss the second-level cache of most CPUs.
 const NEAR_BYTES: usize = 600 << 10;
 const MOST_BYTES: usize = 16 << 20;
@@ -31,12 +31,14 @@ impl Spelling {
     }
 
     /// The length at which building the table and passing over `symbols` cost least. `None` if no table pays.
-    pub(crate) fn cheapest(discrete: &Discrete, symbols: usize) -> Option<Self> {
+    /// `leaving` is how often a path that is to be chosen changes state.
+    pub(crate) fn cheapest(discrete: &Discrete, symbols: usize, leaving: f64) -> Option<Self> {
         let states = discrete.states();
+        let choices = if leaving > 0.05 { 2 * lanes(states).pow(2) } else { 0 };
         // Costs are in steps: a matrix takes a step for each of its rows, and as much again to store.
         let cost = |spelling: &Self| {
             let step = if spelling.bytes(states) <= NEAR_BYTES { 1.0 } else { 1.6 };
-            (spelling.tokens() * (2 * lanes(states) + 4)) as f64
+            (spelling.tokens() * (2 * lanes(states) + 4 + choices)) as f64
                 + step * symbols as f64 / spelling.length as f64
         };
         let candidates = (1..=MOST_DIGITS).map_while(|length| Self::new(discrete, length));
@@ -73,6 +75,13 @@ impl Spelling {
         splits
     }
 
+    /// The tokens of every symbol but the first.
+    pub(super) fn tokens_of(&self, discrete: &Discrete, symbols: &[u8]) -> Vec<u32> {
+        let mut tokens = Vec::with_capacity(symbols.len() / self.length + 2 * MOST_DIGITS);
+        self.cut(discrete, symbols, 1..symbols.len(), &mut tokens);
+        tokens
+    }
+
     /// Appends tokens for the symbols in `range`. Near missing symbols and ends they are single steps.
     pub(super) fn cut(
         &self,
@@ -86,7 +95,7 @@ impl Spelling {
         let mask = u64::MAX >> (8 * (MOST_DIGITS - order - length));
         let is_known =
             |symbols: &[u8]| u64::from(symbols.iter().fold(0, |top, &symbol| symbol.max(top))) < base;
-        let number = |window: &[u8]| {
+        let number = move |window: &[u8]| {
             let digits = window.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes)) & mask;
             let pairs = (digits >> 8 & 0x00ff_00ff_00ff_00ff) * base + (digits & 0x00ff_00ff_00ff_00ff);
             let fours = (pairs >> 16 & 0xffff_0000_ffff) * base.pow(2) + (pairs & 0xffff_0000_ffff);
@@ -98,7 +107,7 @@ impl Spelling {
             let end = at + words * length;
             if words > 0 && at + length >= MOST_DIGITS && is_known(&symbols[at - order..end]) {
                 let windows = &symbols[at + length - MOST_DIGITS..];
-                tokens.extend((0..words).map(|word| number(&windows[word * length..])));
+                tokens.extend((0..words).map(move |word| number(&windows[word * length..])));
                 at = end;
             } else if words > 1 && at >= MOST_DIGITS {
                 rough_until = end;

@@ -80,6 +80,11 @@ impl Dialect {
         Ok(false)
     }
 
+    /// What to append, so that the last line is counted as the others are.
+    pub(super) fn last_ending(&self) -> &'static [u8] {
+        if matches!(self.ending, Ending::Feed) { b"\n" } else { b"\r" }
+    }
+
     /// The line on which the last row ended. The parser counts feeds, and stops before one that follows a return.
     pub(super) fn line(&self, after: &Position) -> u64 {
         match self.ending {

@@ -61,7 +61,8 @@ impl Table {
         }
         let mark = Mark::of(preview.iter().flatten().map(String::as_str));
         let reader = dialect
-            .reader(Box::new(Cursor::new(start).chain(bytes).chain(&b"\n"[..])) as Box<dyn Read + Send>);
+            .reader(Box::new(Cursor::new(start).chain(bytes).chain(dialect.last_ending()))
+                as Box<dyn Read + Send>);
         Ok(Self { name, dialect, mark, preview, reader, row: ByteRecord::new() })
     }
 

@@ -1,0 +1,100 @@
+//! What becomes of a path that is chosen word by word.
+
+use std::ops::Range;
+
+use super::table::Table;
+use super::tokens::Spelling;
+use crate::counts::Counts;
+
+/// Words begin from last to first. The single steps of one may come after later words have begun.
+pub(super) trait Sink {
+    /// Returns the word's position, if positions matter.
+    fn begin_word(&mut self, _length: usize) -> usize {
+        0
+    }
+
+    /// The word that began last stays in one state.
+    fn steady(&mut self, token: usize, state: usize);
+
+    fn step(&mut self, position: usize, token: usize, from: usize, to: usize);
+}
+
+/// Writes states, from the end of a path.
+pub(super) struct PathSink<'a> {
+    pub(super) path: &'a mut [u8],
+    pub(super) word: Range<usize>,
+}
+
+impl Sink for PathSink<'_> {
+    #[inline(always)]
+    fn begin_word(&mut self, length: usize) -> usize {
+        self.word = self.word.start - length..self.word.start;
+        self.word.start
+    }
+
+    #[inline(always)]
+    fn steady(&mut self, _: usize, state: usize) {
+        // One store covers any word. What it spills falls on positions that are yet to be written.
+        match self.path[..self.word.end].last_chunk_mut::<8>() {
+            Some(bytes) => *bytes = [state as u8; 8],
+            None => self.path[self.word.clone()].fill(state as u8),
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, position: usize, _: usize, _: usize, to: usize) {
+        self.path[position] = to as u8;
+    }
+}
+
+/// Counts whole words, and takes them apart only at the end.
+pub(super) struct CountSink<const N: usize> {
+    steady: Vec<[u64; N]>,
+    emitted: Vec<[u64; N]>,
+    transitions: Vec<[u64; N]>,
+}
+
+impl<const N: usize> CountSink<N> {
+    pub(super) fn new(spelling: Spelling) -> Self {
+        let zeros = |rows| vec![[0; N]; rows];
+        Self {
+            steady: zeros(spelling.tokens()),
+            emitted: zeros(spelling.of_length(1).end),
+            transitions: zeros(N),
+        }
+    }
+
+    pub(super) fn add_to<R>(mut self, table: &Table<R, N>, counts: &mut Counts) {
+        let (states, singles) = (table.states, self.emitted.len());
+        for token in (singles..self.steady.len()).rev() {
+            let ((head, rest), visits) = (table.splits[token], self.steady[token]);
+            for part in [head, rest] {
+                self.steady[part as usize].iter_mut().zip(visits).for_each(|(sum, visits)| *sum += visits);
+            }
+        }
+        for state in 0..states {
+            for token in 0..singles {
+                self.transitions[state][state] += self.steady[token][state];
+                if token > 0 {
+                    let visits = self.steady[token][state] + self.emitted[token][state];
+                    counts.emissions[state * (singles - 1) + token - 1] += visits as f64;
+                }
+            }
+            let row = &mut counts.transitions[state * states..][..states];
+            row.iter_mut().zip(self.transitions[state]).for_each(|(count, steps)| *count += steps as f64);
+        }
+    }
+}
+
+impl<const N: usize> Sink for CountSink<N> {
+    #[inline(always)]
+    fn steady(&mut self, token: usize, state: usize) {
+        self.steady[token][state % N] += 1;
+    }
+
+    #[inline(always)]
+    fn step(&mut self, _: usize, token: usize, from: usize, to: usize) {
+        self.emitted[token][to % N] += 1;
+        self.transitions[from][to % N] += 1;
+    }
+}
