@@ -121,6 +121,11 @@ fn tables_give_the_same_segments_however_they_are_saved() {
         }),
         table("# no header\n", |c, at, value| format!("{c}, {at}, {value}\n")),
         reversed.concat(),
+        table(
+            &format!("{}ID\tchrs\tpos\tLogRatioError\tLogRatio\n", "@SQ\tSN:c\n".repeat(3000)),
+            |c, at, value| format!("p\t{c}\t{at}\t0.3\t{value}\n"),
+        ),
+        table("", |c, at, value| format!("probe{c}_{at}\t{c}\t{at}\t{value}\n")),
     ];
     for form in forms {
         assert_eq!(folder.write("p.tsv", &form).run("cnv p.tsv").0, expected, "{}", &form[..90]);
@@ -227,6 +232,35 @@ fn odd_but_valid_samples_are_segmented() {
 }
 
 #[test]
+fn waves_neither_make_events_nor_hide_short_ones() {
+    let random = &mut Random::seed_from_u64(5);
+    let level = |at: usize| {
+        0.12 * (at as f64 / 25.0).sin() - f64::from((3000..3008).contains(&at))
+            + 0.6 * f64::from((7000..7020).contains(&at))
+    };
+    let rows: String = (1..=10_000)
+        .map(|at| format!("1\t{at}\t{:.3}\n", level(at) + 0.15 * random.sample::<f64, _>(StandardNormal)))
+        .collect();
+    assert_eq!(
+        changed(&Folder::new().write("p.tsv", rows).run("cnv p.tsv").0),
+        ["1 3000 3007 8 loss", "1 7000 7019 20 gain"]
+    );
+}
+
+#[test]
+fn calls_follow_the_means_when_there_are_more_levels_than_states() {
+    let random = &mut Random::seed_from_u64(6);
+    let level = |at: usize| (at / 200 * 17 % 40) as f64 * 0.15 - 2.9;
+    let rows: String = (0..8000)
+        .map(|at| format!("1\t{at}\t{:.3}\n", level(at) + 0.1 * random.sample::<f64, _>(StandardNormal)))
+        .collect();
+    for row in &cells(&Folder::new().write("p.tsv", rows).run("cnv p.tsv --burn-in 20 --sweeps 20").0)[1..] {
+        let size = row[5].parse::<f64>().unwrap().abs();
+        assert!((size - 0.2).abs() < 0.03 || (size < 0.2) == (row[6] == "neutral"), "{row:?}");
+    }
+}
+
+#[test]
 fn chains_that_have_not_met_are_warned_of() {
     let folder = Folder::new();
     let random = &mut Random::seed_from_u64(4);
@@ -235,7 +269,8 @@ fn chains_that_have_not_met_are_warned_of() {
         .collect();
     folder.write("p.tsv", rows);
     assert!(!folder.run("cnv p.tsv").1.contains("warning"));
-    let hurried = |seed: u64| folder.run(&format!("cnv p.tsv --burn-in 0 --sweeps 4 --seed {seed}")).1;
+    let hurried =
+        |seed: u64| folder.run(&format!("cnv p.tsv --burn-in 9 --sweeps 4 --chains 2 --seed {seed}")).1;
     assert!((1..12).any(|seed| hurried(seed).contains("the chains disagree")));
 }
 
@@ -243,7 +278,10 @@ fn chains_that_have_not_met_are_warned_of() {
 fn a_genome_of_two_compositions_is_recovered_and_its_model_can_be_reused() {
     let (random, mut state) = (&mut Random::seed_from_u64(3), 0);
     let truth: Vec<usize> = (0..200_000)
-        .map(|_| Some(state ^= usize::from(random.random_bool(2e-4))).map_or(0, |()| state))
+        .map(|_| {
+            state ^= usize::from(random.random_bool(2e-4));
+            state
+        })
         .collect();
     let mut base = |&state: &usize| {
         [b"AT", b"GC"][usize::from(random.random_bool([0.42, 0.55][state]))][random.random_range(0..2)]

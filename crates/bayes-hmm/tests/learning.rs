@@ -9,7 +9,10 @@ use rand_distr::StandardNormal;
 /// Two states that are each left with one chance.
 fn hidden(len: usize, leaving: f64, random: &mut Random) -> Vec<usize> {
     (0..len)
-        .scan(0, |state, _| Some(*state ^= usize::from(random.random_bool(leaving))).map(|()| *state))
+        .scan(0, |state, _| {
+            *state ^= usize::from(random.random_bool(leaving));
+            Some(*state)
+        })
         .collect()
 }
 

@@ -24,6 +24,11 @@ impl Progress {
         Self(bar)
     }
 
+    /// Wipes the line while `write` shows something else.
+    pub fn suspend(&self, write: impl FnOnce()) {
+        self.0.suspend(write);
+    }
+
     /// Counts `done` more units.
     pub fn advance(&self, done: u64) {
         self.0.inc(done);

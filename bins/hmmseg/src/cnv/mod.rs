@@ -61,6 +61,9 @@ pub(crate) struct Arguments {
     /// The column of positions [default: found]
     #[arg(long, value_name = "COLUMN", help_heading = "Table")]
     position_column: Option<String>,
+    /// The column that names each row's sample [default: found]
+    #[arg(long, value_name = "COLUMN", help_heading = "Table")]
+    sample_column: Option<String>,
     /// A column of values; may be repeated [default: found]
     #[arg(long, value_name = "COLUMN", help_heading = "Table")]
     value_column: Vec<String>,
@@ -113,6 +116,7 @@ impl Arguments {
         let mut options = TableOptions::default();
         options.chromosome_column.clone_from(&self.chrom_column);
         options.position_column.clone_from(&self.position_column);
+        options.sample_column.clone_from(&self.sample_column);
         options.value_columns.clone_from(&self.value_column);
         options.values = self
             .values

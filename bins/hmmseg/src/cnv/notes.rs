@@ -1,6 +1,6 @@
 //! What is said of a table and of its segments.
 
-use bayes_hmm::{Call, CopyNumber, ProbeTable, Sample, Values};
+use bayes_hmm::{Call, Chromosome, CopyNumber, ProbeTable, Sample, Values};
 use frontend::counted;
 
 use super::Segmented;
@@ -50,12 +50,30 @@ pub(crate) fn events(sample: &Sample, result: &CopyNumber) -> String {
 
 pub(crate) fn warnings(sample: &Sample, result: &CopyNumber, threshold: f64) -> Vec<String> {
     let mut warnings = Vec::new();
+    let (probes, chromosomes) = (sample.probes(), sample.chromosomes());
+    let repeats = |own: &Chromosome| {
+        (1..own.log_ratios().len()).filter(|&at| own.span(at - 1..at) == own.span(at..at + 1)).count()
+    };
+    if probes > 50 && 5 * chromosomes.iter().map(repeats).sum::<usize>() > 2 * probes {
+        warnings.push(
+            "most positions are repeated; if the rows are of several samples, give --sample-column".into(),
+        );
+    }
+    if probes > 50 && 2 * chromosomes.len() > probes {
+        warnings.push("most chromosomes have one probe; check the columns, or give --chrom-column".into());
+    }
     if !result.chains_agree() {
-        let (r_hat, disputed) = (result.r_hat, counted(result.disputed_probes, "probe"));
-        warnings.push(format!("the chains disagree (R-hat {r_hat:.2}, opposite calls on {disputed}); raise --burn-in and --sweeps"));
+        let detail = match result.disputed_probes {
+            0 => "on the model, though on no call; the data may have more than one explanation".into(),
+            disputed => format!(
+                "on the calls of {}; raise --burn-in and --sweeps, or try --exact",
+                counted(disputed, "probe")
+            ),
+        };
+        warnings.push(format!("the chains disagree (R-hat {:.2}) {detail}", result.r_hat));
     }
     if sample.median().abs() >= threshold {
-        let advice = "if most of the genome is unchanged, add --centre, or --values depth for plain ratios";
+        let advice = "for depths or plain ratios give --values depth, and for log ratios that are off centre, --centre";
         warnings.push(format!("the median log ratio is {:.2}; {advice}", sample.median()));
     }
     warnings

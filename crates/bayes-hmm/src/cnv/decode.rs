@@ -17,6 +17,8 @@ const DRAWS: (usize, usize) = (4, 50);
 const BREAKPOINT_COST: f64 = 0.3;
 /// The worth of a probe's right level, beside 1 for its right call.
 const LEVEL_WORTH: f64 = 0.2;
+/// A segment this many standard errors from its state has a level of its own, which the model lacks.
+const MISFIT: f64 = 3.0;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Decoded {
@@ -33,7 +35,7 @@ pub(super) fn decode(
     draws: &Draws<Gaussian>,
     tracks: &[Track<'_>],
     signals: &[Signal<'_>],
-    threshold: f64,
+    (threshold, wave_sd): (f64, f64),
 ) -> Result<Vec<Decoded>, Error> {
     let mean = draws.mean();
     let steps: usize = tracks.iter().map(|track| track.evidence(&mean.emissions).len()).sum();
@@ -42,7 +44,8 @@ pub(super) fn decode(
         draws.chains.iter().map(|chain| thinned(chain, each).collect()).collect();
     let one = |workspace: &mut Workspace, (track, signal): (&Track<'_>, &Signal<'_>)| {
         let (mut decoded, states) = average(&chains, track, threshold, workspace)?;
-        decoded.segments = segments(&decoded.posteriors, &states, &mean.emissions, *signal, threshold);
+        decoded.segments =
+            segments(&mut decoded.posteriors, &states, &mean.emissions, *signal, (threshold, wave_sd));
         Ok(decoded)
     };
     tracks.par_iter().zip(signals).map_init(Workspace::default, one).collect()
@@ -117,11 +120,11 @@ fn average(
 }
 
 fn segments(
-    posteriors: &[(u32, ProbePosterior)],
+    posteriors: &mut [(u32, ProbePosterior)],
     states: &[f32],
     gaussian: &Gaussian,
     signal: Signal<'_>,
-    threshold: f64,
+    (threshold, wave_sd): (f64, f64),
 ) -> Vec<Segment> {
     let calls: Vec<Call> = gaussian.means.iter().map(|&mean| Call::of(mean, threshold)).collect();
     let runs = best_runs((posteriors.len(), calls.len()), BREAKPOINT_COST, |at, gains| {
@@ -132,24 +135,44 @@ fn segments(
     });
     let mut start = 0;
     let segment = |(steps, state): (std::ops::Range<usize>, usize)| {
-        let count: usize = posteriors[steps.clone()].iter().map(|&(probes, _)| probes as usize).sum();
-        let chance = |call: Call| {
-            let each = posteriors[steps.clone()]
-                .iter()
-                .map(|(probes, own)| f64::from(*probes) * f64::from(own.of(call)));
-            each.sum::<f64>() / count as f64
-        };
-        let probes = start..start + count;
+        let probes = start
+            ..start + posteriors[steps.clone()].iter().map(|&(probes, _)| probes as usize).sum::<usize>();
         start = probes.end;
         let (own, mut sum, mut weight) = (signal.slice(probes.clone()), 0.0, 0.0);
         gaussian.for_each_trust(own, state, |at, trust| {
             let share = trust.max(1e-12) * own.weight(at);
             (sum, weight) = (sum + share * own.values[at], weight + share);
         });
+        // Waves are taken to be as long as the longest window in which they are measured.
+        let variance =
+            gaussian.sds[state].powi(2) / weight + wave_sd.powi(2) * (64.0 / probes.len() as f64).min(1.0);
+        let (mean, error) = (sum / weight, variance.sqrt());
+        if (mean - gaussian.means[state]).abs() > MISFIT * error {
+            steps.clone().for_each(|at| {
+                posteriors[at].1.correct((mean, error), states[at * calls.len() + state], threshold)
+            });
+        }
+        let chance = |call: Call| {
+            let each = posteriors[steps.clone()]
+                .iter()
+                .map(|(probes, own)| f64::from(*probes) * f64::from(own.of(call)));
+            each.sum::<f64>() / probes.len() as f64
+        };
         let by_call = [Call::Loss, Call::Neutral, Call::Gain].map(|call| (call, chance(call)));
         let (call, posterior) =
             by_call.into_iter().fold(by_call[1], |best, own| if own.1 > best.1 { own } else { best });
-        Segment { probes, mean: sum / weight, call, posterior }
+        Segment { probes, mean, call, posterior }
     };
     runs.into_iter().map(segment).collect()
+}
+
+impl ProbePosterior {
+    /// Lets a segment's own mean speak for the share of belief that is in the segment's state.
+    fn correct(&mut self, (mean, error): (f64, f64), share: f32, threshold: f64) {
+        let beyond = |gap: f64| libm::erfc((threshold - gap) / error / std::f64::consts::SQRT_2) / 2.0;
+        let fields = [&mut self.loss, &mut self.gain, &mut self.level, &mut self.level_sd];
+        for (field, own) in fields.into_iter().zip([beyond(-mean), beyond(mean), mean, error]) {
+            *field += share.min(1.0) * (own as f32 - *field);
+        }
+    }
 }

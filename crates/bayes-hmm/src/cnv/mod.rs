@@ -17,6 +17,9 @@ use crate::{Error, GibbsOptions, Sample};
 /// Log ratios are not measured more finely than this, though constant or rounded ones may seem to be.
 const LEAST_NOISE: f64 = 0.01;
 
+/// Waves that inflate the noise by more than this are subtracted. This much is still allowed for what is left.
+const STRONG_WAVES: f64 = 2.0;
+
 /// How to segment log ratios.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -58,12 +61,22 @@ pub fn segment_copy_number(
     if sample.probes() == 0 {
         return Err(Error::InvalidData(format!("the sample {} has no usable probes", sample.name())));
     }
-    let signals: Vec<Signal<'_>> =
+    let measured: Vec<Signal<'_>> =
         sample.chromosomes().iter().map(|chromosome| chromosome.signal()).collect();
-    let (sd, centre) = (noise_sd(&signals).max(LEAST_NOISE), sample.median());
-    let (rough, block_width) = recursive_blocks(&signals, sd, sampling.block_width, Some(centre));
+    let (sd, centre) = (noise_sd(&measured).max(LEAST_NOISE), sample.median());
+    let (mut rough, block_width) = recursive_blocks(&measured, sd, sampling.block_width, Some(centre));
     let mut noise = Noise { sd, inflation: 1.0, least_gap: threshold / 2.0, probes: sample.probes(), centre };
-    waves::allow_for_waves(&mut noise, &signals, &rough, threshold);
+    let wave_sd = waves::allow_for_waves(&mut noise, &measured, &rough, threshold);
+    let (mut signals, flat) = (
+        measured.clone(),
+        (noise.inflation > STRONG_WAVES).then(|| waves::flattened(&noise, wave_sd, &measured, &rough)),
+    );
+    if let Some(flat) = &flat {
+        signals.iter_mut().zip(flat).for_each(|(signal, values)| signal.values = values);
+        (rough, noise.inflation) = (recursive_blocks(&signals, sd, Some(block_width), Some(centre)).0, 1.0);
+        waves::allow_for_waves(&mut noise, &signals, &rough, threshold);
+        noise.inflation = noise.inflation.max(STRONG_WAVES);
+    }
 
     // Levels are chosen twice, as blurred breakpoints suggest some that lie between the true ones.
     let fit = |tracks: &Vec<Track<'_>>| {
@@ -81,7 +94,7 @@ pub fn segment_copy_number(
 
     let draws =
         run_chains(&tracks, &|_, random| prior::scattered(&second, &noise, random), &prior, sampling, swept)?;
-    let decoded = decode::decode(&draws, &tracks, &signals, threshold)?;
+    let decoded = decode::decode(&draws, &tracks, &measured, (threshold, wave_sd))?;
     let blocks = sampling.blocks.then(|| tracks.iter().map(|track| track.blocks().len()).sum());
     Ok(CopyNumber::new(decoded, &draws, &noise, blocks, block_width))
 }

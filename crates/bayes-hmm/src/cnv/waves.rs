@@ -14,31 +14,79 @@ const MOST_PROBES: usize = 400_000;
 const REACH: f64 = 3.0;
 
 /// Sets the inflation and the least gap, from how slowly the means of windows settle down as they grow.
+/// Returns the standard deviation of the waves.
 pub(super) fn allow_for_waves(
     noise: &mut Noise,
     signals: &[Signal<'_>],
     blocks: &[Track<'_>],
     threshold: f64,
-) {
+) -> f64 {
+    let mut wave_sd = 0.0_f64;
     // The first segments follow the waves, so they are cut again once some of that is allowed for.
     for _ in 0..2 {
-        let residuals = residuals(signals, &segments(blocks, noise, threshold), noise);
+        let residuals = residuals(signals, &segments(blocks, noise, threshold), noise, MOST_PROBES);
         let (inflation, wave_variance) = WINDOWS.iter().fold((1.0_f64, 0.0_f64), |(most, wave), &window| {
             let inflation = inflation(&residuals, window);
             (most.max(inflation), wave.max((inflation - 1.0) / window as f64))
         });
-        noise.least_gap = noise.least_gap.max(2.0 * noise.sd * wave_variance.sqrt());
+        wave_sd = wave_sd.max(noise.sd * wave_variance.sqrt());
+        noise.least_gap = noise.least_gap.max(2.0 * wave_sd);
         noise.inflation = inflation;
         if inflation == 1.0 {
             break;
         }
     }
+    wave_sd
+}
+
+/// The values less the running mean of their residuals. Tempering alone would allow for strong waves only by
+/// hiding short events. No more is taken than a wave could be, so an event that the segments miss survives.
+pub(super) fn flattened(
+    noise: &Noise,
+    wave_sd: f64,
+    signals: &[Signal<'_>],
+    blocks: &[Track<'_>],
+) -> Vec<Vec<f64>> {
+    let residuals = residuals(signals, &segments(blocks, noise, 0.0), noise, usize::MAX);
+    let error = |&reach: &usize| -> f64 {
+        residuals
+            .iter()
+            .flat_map(|own| neighbour_means(own, reach).zip(own))
+            .map(|(mean, own)| (own - mean).powi(2))
+            .sum()
+    };
+    let reach = WINDOWS[1..]
+        .iter()
+        .map(|reach| (error(reach), *reach))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(1, |best| best.1);
+    let flatten = |(signal, own): (&Signal<'_>, &Vec<f64>)| {
+        let waves =
+            neighbour_means(own, reach).map(|mean| (mean * noise.sd).clamp(-2.0 * wave_sd, 2.0 * wave_sd));
+        signal.values.iter().zip(waves).map(|(value, wave)| value - wave).collect()
+    };
+    signals.iter().zip(&residuals).map(flatten).collect()
+}
+
+/// For each value, the mean of the others within `reach`.
+fn neighbour_means(values: &[f64], reach: usize) -> impl Iterator<Item = f64> {
+    let mut sum: f64 = values.iter().take(reach).sum();
+    (0..values.len()).map(move |at| {
+        sum +=
+            values.get(at + reach).unwrap_or(&0.0) - values.get(at.wrapping_sub(reach + 1)).unwrap_or(&0.0);
+        (sum - values[at]) / (at.min(reach) + (values.len() - 1 - at).min(reach)).max(1) as f64
+    })
 }
 
 /// Deviations from the segments in standard deviations, for the start of each chromosome.
-fn residuals(signals: &[Signal<'_>], segments: &[Vec<Group>], noise: &Noise) -> Vec<Vec<f64>> {
+fn residuals(
+    signals: &[Signal<'_>],
+    segments: &[Vec<Group>],
+    noise: &Noise,
+    most_probes: usize,
+) -> Vec<Vec<f64>> {
     let of_chromosome = |(signal, groups): (&Signal<'_>, &Vec<Group>)| {
-        let share = (MOST_PROBES as f64 / noise.probes as f64).min(1.0);
+        let share = (most_probes as f64 / noise.probes as f64).min(1.0);
         let means = groups.iter().flat_map(|group| std::iter::repeat_n(group.mean, group.probes));
         let means = means.take((signal.values.len() as f64 * share) as usize).enumerate();
         means

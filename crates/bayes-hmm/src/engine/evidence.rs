@@ -1,7 +1,8 @@
 //! What each observation says of each state.
 
-use super::exp::exp_in_place;
-use super::lanes::{CHUNK, sized, vectorised};
+use float_kernels::{exp_in_place, vectorised};
+
+use super::lanes::{CHUNK, sized};
 use super::ring::{Best, Log, Ring, greater, total, zip};
 use crate::blocks::Block;
 use crate::discrete::Discrete;

@@ -1,7 +1,5 @@
 //! Rows of a fixed length, which the compiler turns into vectors, and the memory that they live in.
 
-use fearless_simd::Level;
-
 use seqcore::memory::ask_for_huge_pages;
 
 pub(crate) const MOST_STATES: usize = 64;
@@ -26,32 +24,6 @@ macro_rules! sized {
     };
 }
 pub(crate) use sized;
-
-/// Runs an inlined kernel with 256-bit vectors where the CPU has them. No kernel fuses or reorders
-/// operations, so the bits are the same either way.
-#[inline(always)]
-pub(super) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    if let Some(avx2) = level().as_avx2() {
-        return fearless_simd::Simd::vectorize(avx2, kernel);
-    }
-    kernel()
-}
-
-#[cfg(not(test))]
-#[allow(dead_code)] // Only x86 has a choice.
-fn level() -> Level {
-    Level::new()
-}
-
-#[cfg(test)]
-thread_local!(pub(super) static LEVEL: std::cell::Cell<Level> = std::cell::Cell::new(Level::new()));
-
-#[cfg(test)]
-#[allow(dead_code)]
-fn level() -> Level {
-    LEVEL.get()
-}
 
 /// Zeros straight from the system, on huge pages, so that they are written only once.
 pub(crate) fn zeros<T: Clone + Default>(len: usize) -> Vec<T> {

@@ -5,7 +5,6 @@
 
 mod choose;
 mod evidence;
-mod exp;
 mod lanes;
 mod passes;
 mod plain;
@@ -18,7 +17,6 @@ mod tokens;
 mod words;
 
 pub(crate) use evidence::{Evidence, log_emissions};
-pub(crate) use exp::exp_in_place;
 pub(crate) use lanes::{MOST_STATES, Workspace, lanes, zeros};
 pub(crate) use passes::{WordCorpus, best_path, log_likelihood, sample_path, smooth};
 pub(crate) use smooth::Wanted;

@@ -3,9 +3,11 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use float_kernels::vectorised;
+
 use super::choose::choose_unless_steady;
 use super::evidence::{Evidence, Weigher};
-use super::lanes::{CHUNK, vectorised};
+use super::lanes::CHUNK;
 use super::passes::Steps;
 use super::ring::{Log, Ring, keep_in_range, normalise, through, transposed, zip};
 use crate::markov::Markov;

@@ -8,7 +8,8 @@
 //!
 //! No emission is evaluated twice, and nothing can underflow that matters.
 
-use super::lanes::vectorised;
+use float_kernels::vectorised;
+
 use super::plain::Plain;
 use super::ring::{Ring, normalise, through, total, zip};
 

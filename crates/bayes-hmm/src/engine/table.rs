@@ -3,8 +3,10 @@
 
 use std::marker::PhantomData;
 
+use float_kernels::vectorised;
+
 use super::choose::heaviest;
-use super::lanes::{Aligned, vectorised};
+use super::lanes::Aligned;
 use super::plain::padded_transitions;
 use super::ring::{Ring, greater, through, total, transposed, zip};
 use super::thresholds::thresholds;

@@ -7,7 +7,6 @@ use harness::strategies::seeded;
 use proptest::prelude::*;
 use rand::RngExt;
 
-use super::lanes::LEVEL;
 use super::passes::{smooth_words, trace_words};
 use super::ring::{Best, Linear};
 use super::*;
@@ -90,9 +89,7 @@ fn check_passes<E: Emissions>(model: &Hmm<E>, observations: &[E::Observation], s
             .zip(expected.concat())
             .for_each(|(&found, expected)| assert_close(found, expected));
     }
-    let mut by_level = Vec::new();
-    for level in harness::simd_levels!() {
-        LEVEL.set(level);
+    let run = || {
         let (found, path) = (model.posteriors(observations).unwrap(), model.viterbi(observations).unwrap());
         found.values.iter().zip(&posteriors).for_each(|(&found, &expected)| assert_close(found, expected));
         assert_close(model.log_likelihood(observations).unwrap(), total);
@@ -100,9 +97,9 @@ fn check_passes<E: Emissions>(model: &Hmm<E>, observations: &[E::Observation], s
         assert_close(slow.log_joint(&path.states), best);
         let drawn = model.sample_path(observations, 1).unwrap();
         assert!(slow.log_joint(&drawn).is_finite());
-        by_level.push((found, path, drawn));
-    }
-    assert!(by_level.iter().all(|own| *own == by_level[0]));
+        (found, path, drawn)
+    };
+    assert!(run() == float_kernels::without_wide_vectors(run));
 
     let (evidence, mut found) =
         (model.emissions.evidence(observations).unwrap(), vec![f64::NAN; posteriors.len()]);

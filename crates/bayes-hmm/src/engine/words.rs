@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
+use float_kernels::vectorised;
 use seqcore::memory::prefetch;
 
 use super::choose::{choose, choose_unless_steady, rule_out};
-use super::lanes::vectorised;
 use super::passes::Steps;
 use super::ring::{Ring, keep_in_range, normalise, through, total, zip};
 use super::sinks::Sink;

@@ -1,11 +1,11 @@
 //! Sufficient statistics. Each state, and then the outlier state, has a count, a weight, and the weighted sum
 //! and squares of deviations from its present mean, which loses no digits to a large offset.
 
+use float_kernels::exp_in_place;
 use rand::RngExt;
 
 use super::{Gaussian, Signal};
 use crate::blocks::Block;
-use crate::engine::exp_in_place;
 use crate::random::Random;
 
 pub(super) type Moments = [f64; 4];

@@ -1,11 +1,14 @@
 //! Which row is the header, and which column holds what.
 
+use std::collections::HashSet;
+
 use seqcore::Table;
 
 use super::{TableOptions, Values};
 
 // Names are compared in lower case, with only their letters and digits.
-const CHROMOSOMES: [&str; 14] = [
+const CHROMOSOMES: [&str; 15] = [
+    "chrs",
     "chrom",
     "chromosome",
     "chr",
@@ -44,6 +47,22 @@ const ENDS: [&str; 9] =
     ["end", "stop", "chromend", "chrend", "locend", "endpos", "endposition", "posend", "stopposition"];
 const UNITS: [(&str, f64); 4] = [("", 1.0), ("bp", 1.0), ("kb", 1e3), ("mb", 1e6)];
 const SAMPLES: [&str; 6] = ["sample", "sampleid", "samplename", "patient", "array", "profileid"];
+/// These name samples only if their cells repeat.
+const GROUPS: [&str; 11] = [
+    "id",
+    "variable",
+    "subject",
+    "individual",
+    "case",
+    "cell",
+    "cellline",
+    "barcode",
+    "tumor",
+    "tumour",
+    "group",
+];
+/// Parts of the names of columns that describe a log ratio.
+const STATISTICS: [&str; 4] = ["error", "pval", "stdev", "variance"];
 const LOG_RATIOS: [&str; 3] = ["log2", "logr", "lrr"];
 const DEPTHS: [&str; 7] = ["depth", "coverage", "cov", "count", "counts", "reads", "meandepth"];
 /// Numeric columns that are no sample.
@@ -112,6 +131,15 @@ fn chosen(header: &[String], name: &str) -> Option<usize> {
     by_name.or_else(|| name.parse::<usize>().ok()?.checked_sub(1))
 }
 
+fn names_log_ratio(name: &str) -> bool {
+    let is_ratio = name.contains("log2") || name.contains("logr") || name.ends_with("lrr");
+    is_ratio && !STATISTICS.iter().any(|part| name.contains(part))
+}
+
+fn distinct(rows: &[Vec<String>], column: usize) -> usize {
+    rows.iter().filter_map(|row| row.get(column)).collect::<HashSet<_>>().len()
+}
+
 fn width(row: &[String]) -> usize {
     row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
@@ -144,8 +172,16 @@ impl Layout {
                 Self { skipped: at + 1, chromosome, start, unit, ..Self::default() }
             }
             None => {
-                let (chromosome, start) = number(&options.chromosome_column, 0)
-                    .zip(number(&options.position_column, 1))
+                // Probes have a name each, and chromosomes come many times.
+                let shift = usize::from(
+                    rows.len() > 20
+                        && distinct(rows, 0) == rows.len()
+                        && 10 * distinct(rows, 1) < rows.len()
+                        && 2 * distinct(rows, 2) > rows.len()
+                        && is_placed_by(&rows[rows.len() - 1], 3),
+                );
+                let (chromosome, start) = number(&options.chromosome_column, shift)
+                    .zip(number(&options.position_column, shift + 1))
                     .ok_or("no row has the columns that were named")?;
                 let last_width = rows.last().map_or(0, |row| width(row));
                 let is_data = |row: &Vec<String>| {
@@ -170,7 +206,7 @@ impl Layout {
         layout.header = above.filter(is_header).cloned().unwrap_or_default();
         if layout.width == layout.header.len() + 1
             && is_named
-            && !table.has_commas()
+            && table.delimiter() != ','
             && data.iter().any(|row| width(row) == layout.width)
         {
             layout.header.insert(0, String::new());
@@ -197,20 +233,34 @@ impl Layout {
             };
             self.end = data.iter().filter_map(follows).all(|follows| follows).then_some(self.start + 1);
         }
-        (self.sample, self.weight) = (named(header, &SAMPLES), named(header, &["weight", "weights"]));
+        let groups = GROUPS.iter().filter_map(|name| named(header, &[name]));
+        let mut groups = groups.filter(|&column| {
+            2 * distinct(data, column) < data.len() && numbers(column).all(|value| value.fract() == 0.0)
+        });
+        self.sample = match &options.sample_column {
+            Some(name) => {
+                Some(chosen(header, name).ok_or_else(|| format!("no column is called \"{name}\""))?)
+            }
+            None => named(header, &SAMPLES).or_else(|| groups.next()),
+        };
+        self.weight = named(header, &["weight", "weights"]);
         (self.gene, self.depth) = (named(header, &["gene"]), named(header, &DEPTHS));
 
         let taken = [Some(self.chromosome), Some(self.start), self.end, self.weight, self.gene];
         let name = |column: usize| header.get(column).map(|name| simplified(name));
         let is_numeric = |column: usize| 2 * numbers(column).count() >= cells(column).count();
         let free = (0..self.width).filter(|&column| !taken.contains(&Some(column)));
-        let is_log_ratio = |column: &usize| {
-            name(*column).is_some_and(|name| LOG_RATIOS.iter().any(|part| name.contains(part)))
-        };
+        let is_log_ratio = |column: &usize| name(*column).is_some_and(|name| names_log_ratio(&name));
         let is_annotation = |column: usize| {
-            name(column).is_some_and(|name| {
-                ANNOTATIONS.iter().chain(&STARTS).chain(&SAMPLES).any(|known| *known == name)
-            })
+            let counts_rows = data.len() > 2
+                && numbers(column).count() == data.len()
+                && numbers(column).zip(1..).all(|(value, row)| value == f64::from(row));
+            counts_rows
+                || Some(column) == self.sample
+                || name(column).is_some_and(|name| {
+                    STATISTICS.iter().any(|part| name.contains(part))
+                        || ANNOTATIONS.iter().chain(&STARTS).chain(&SAMPLES).any(|known| *known == name)
+                })
         };
         let others: Vec<usize> =
             free.clone().filter(|&column| is_numeric(column) && !is_annotation(column)).collect();
@@ -221,7 +271,7 @@ impl Layout {
         });
         let candidates = [
             given.collect::<Result<Vec<usize>, String>>()?,
-            free.filter(is_log_ratio).collect(),
+            free.filter(&is_log_ratio).collect(),
             others.iter().copied().filter(|&column| Some(column) != self.depth).collect(),
             others,
             // A lone column of numbers may be called "sample".
@@ -242,9 +292,15 @@ impl Layout {
         self.names_sample = name(first).is_some_and(|name| !is_general(name));
         let looks_like_depth =
             numbers(first).all(|value| value >= 0.0) && (self.end.is_some() || are_whole(first));
+        let is_too_high = numbers(first).all(|value| value >= 0.0)
+            && 2 * numbers(first).filter(|&value| value >= 3.0).count() > data.len();
         self.holds_depth = match options.values {
             Some(values) => values == Values::Depth,
-            None => self.depth == Some(first) || (header.is_empty() && looks_like_depth),
+            None => {
+                self.depth == Some(first)
+                    || (header.is_empty() && looks_like_depth)
+                    || (!is_log_ratio(&first) && is_too_high)
+            }
         };
         Ok(())
     }

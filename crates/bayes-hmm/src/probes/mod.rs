@@ -38,6 +38,8 @@ pub struct TableOptions {
     pub chromosome_column: Option<String>,
     /// The column of positions, likewise.
     pub position_column: Option<String>,
+    /// The column that names each row's sample, likewise.
+    pub sample_column: Option<String>,
     /// The columns of values, one for each sample. If it is empty, they are found.
     pub value_columns: Vec<String>,
     /// What the values are, if the table does not show it.
@@ -51,6 +53,7 @@ impl Default for TableOptions {
         Self {
             chromosome_column: None,
             position_column: None,
+            sample_column: None,
             value_columns: Vec::new(),
             values: None,
             bin: 500,

@@ -4,7 +4,7 @@ mod dialect;
 mod numbers;
 
 use std::borrow::Cow;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
 use csv::ByteRecord;
@@ -12,7 +12,7 @@ use csv::ByteRecord;
 use self::dialect::Dialect;
 use self::numbers::{Mark, Number};
 use crate::Error;
-use crate::input::{Input, excerpt, failure};
+use crate::input::{Buffered, Input, excerpt, failure};
 
 /// The delimiter and the decimal mark are judged by this much of the start.
 const PREVIEW_BYTES: u64 = 1 << 18;
@@ -33,6 +33,8 @@ const PREVIEW_ROWS: usize = 1000;
 /// ```
 pub struct Table {
     name: String,
+    /// Lines that the reader never saw.
+    preamble: u64,
     dialect: Dialect,
     mark: Option<Mark>,
     preview: Vec<Vec<String>>,
@@ -44,6 +46,7 @@ impl Table {
     /// Opens a file, a pipe or `-`, which may be compressed or UTF-16.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let Input { name, mut bytes, .. } = Input::open(path.as_ref())?.decompressed()?.into_utf8()?;
+        let preamble = skip_preamble(&mut bytes).map_err(|error| failure(&name, error))?;
         let mut start = Vec::new();
         (&mut bytes).take(PREVIEW_BYTES).read_to_end(&mut start).map_err(|error| failure(&name, error))?;
         if start.contains(&0) {
@@ -63,7 +66,7 @@ impl Table {
         let reader = dialect
             .reader(Box::new(Cursor::new(start).chain(bytes).chain(dialect.last_ending()))
                 as Box<dyn Read + Send>);
-        Ok(Self { name, dialect, mark, preview, reader, row: ByteRecord::new() })
+        Ok(Self { name, preamble, dialect, mark, preview, reader, row: ByteRecord::new() })
     }
 
     /// The first rows that [`advance`](Self::advance) will give, among which to look for a header.
@@ -71,9 +74,14 @@ impl Table {
         &self.preview
     }
 
-    /// Whether commas part the cells.
-    pub fn has_commas(&self) -> bool {
-        self.dialect.delimiter == b','
+    /// What parts the cells.
+    pub fn delimiter(&self) -> char {
+        self.dialect.delimiter.into()
+    }
+
+    /// Whether its numbers show a decimal comma.
+    pub fn has_decimal_commas(&self) -> bool {
+        self.mark == Some(Mark::Comma)
     }
 
     /// Goes to the next row, if there is one.
@@ -141,9 +149,21 @@ impl Table {
     pub fn invalid(&self, cause: impl Into<String>) -> Error {
         match self.dialect.line(self.reader.position()) {
             line if line == 0 || self.row.is_empty() => Error::invalid(&self.name, cause),
-            line => Error::invalid(format!("{}, line {line}", self.name), cause),
+            line => Error::invalid(format!("{}, line {}", self.name, self.preamble + line), cause),
         }
     }
+}
+
+/// Skips and counts header lines in the style of SAM and VCF, of which there may be thousands.
+fn skip_preamble(bytes: &mut Buffered) -> io::Result<u64> {
+    let mut lines = 0;
+    while matches!(bytes.peek(4)?, [b'@', b'A'..=b'Z', b'A'..=b'Z', b'\t'] | [b'#', b'#', ..])
+        && bytes.peek(1 << 12)?.contains(&b'\n')
+    {
+        bytes.skip_until(b'\n')?;
+        lines += 1;
+    }
+    Ok(lines)
 }
 
 #[inline]

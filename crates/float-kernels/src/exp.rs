@@ -1,6 +1,6 @@
 //! An exponential that vectorises, with a relative error under 2e-14.
 
-use super::lanes::vectorised;
+use crate::vectorised;
 
 /// Below this the result is zero, which keeps slow subnormal numbers out of the passes.
 const LOWEST: f64 = -300.0;
@@ -20,8 +20,9 @@ const INVERSE_FACTORIALS: [f64; 12] = {
     terms
 };
 
+/// The exponential, for loops inside [`vectorised`]. It is zero below -300 and for NaN, and levels off above 700.
 #[inline(always)]
-fn exp(x: f64) -> f64 {
+pub fn exp(x: f64) -> f64 {
     let held = if x < HIGHEST { x } else { HIGHEST };
     let shifted = held * std::f64::consts::LOG2_E + ROUNDER;
     let doublings = shifted - ROUNDER;
@@ -35,7 +36,8 @@ fn exp(x: f64) -> f64 {
     if x > LOWEST { value } else { 0.0 }
 }
 
-pub(crate) fn exp_in_place(values: &mut [f64]) {
+/// Replaces each value by its [`exp`].
+pub fn exp_in_place(values: &mut [f64]) {
     vectorised(
         #[inline(always)]
         || {

@@ -1,0 +1,152 @@
+//! One trial as a process.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use gp_batch_opt::Space;
+
+use crate::values::text;
+
+/// How long a process has to end by itself, once it is asked to.
+const GRACE: Duration = Duration::from_secs(2);
+const TAIL_BYTES: u64 = 1 << 16;
+const SHOWN_LETTERS: usize = 200;
+
+/// Fills `{name}` and `{trial}` in one pass, so that a value is never read as a name. Other braces stay.
+pub(super) fn filled(mut word: &str, space: &Space, point: &[f64], number: u32) -> String {
+    let mut done = String::new();
+    while let Some((before, rest)) = word.split_once('{') {
+        let follows = |name: &str| rest.strip_prefix(name)?.strip_prefix('}');
+        let parameter = space
+            .parameters()
+            .zip(point)
+            .find_map(|((name, domain), &value)| Some((text(domain, value), follows(name)?)));
+        let (value, after) =
+            parameter.or_else(|| Some((number.to_string(), follows("trial")?))).unwrap_or(("{".into(), rest));
+        done.extend([before, &value]);
+        word = after;
+    }
+    done + word
+}
+
+pub(super) struct Process {
+    child: Child,
+    /// Files, unlike pipes, never block the child, and do not stay open for what it leaves running.
+    output: File,
+    messages: File,
+    pub(super) started: Instant,
+    timeout: Option<Duration>,
+    asked_to_stop: Option<Instant>,
+    has_ended: bool,
+}
+
+impl Process {
+    pub(super) fn start(words: &[String], timeout: Option<Duration>) -> Result<Self> {
+        let scratch = || {
+            tempfile::tempfile().context("cannot make a temporary file for a trial's output; check TMPDIR")
+        };
+        let (output, messages, mut command) = (scratch()?, scratch()?, Command::new(&words[0]));
+        command
+            .args(&words[1..])
+            .stdin(Stdio::null())
+            .stdout(output.try_clone()?)
+            .stderr(messages.try_clone()?);
+        // A group of its own lets a signal reach whatever the trial starts.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let advice = "give the program and each argument as a word of its own, as no shell is used";
+        let child = command.spawn().with_context(|| format!("cannot start {:?} ({advice})", words[0]))?;
+        Ok(Self {
+            child,
+            output,
+            messages,
+            started: Instant::now(),
+            timeout,
+            asked_to_stop: None,
+            has_ended: false,
+        })
+    }
+
+    #[cfg(unix)]
+    fn signal(&mut self, by_force: bool) {
+        use rustix::process::{Pid, Signal, kill_process_group};
+        // It fails only if the group is gone already.
+        let _ = kill_process_group(
+            Pid::from_child(&self.child),
+            if by_force { Signal::KILL } else { Signal::TERM },
+        );
+    }
+
+    #[cfg(not(unix))]
+    fn signal(&mut self, _: bool) {
+        let _ = self.child.kill();
+    }
+
+    pub(super) fn ask_to_stop(&mut self) {
+        if self.asked_to_stop.is_none() {
+            self.signal(false);
+            self.asked_to_stop = Some(Instant::now());
+        }
+    }
+
+    /// Once it has ended: its value, or why it has none.
+    pub(super) fn poll(&mut self) -> io::Result<Option<Result<f64, String>>> {
+        let status = self.child.try_wait()?;
+        self.has_ended = status.is_some();
+        if self.asked_to_stop.is_some_and(|when| self.has_ended || when.elapsed() > GRACE) {
+            self.signal(true);
+        } else if !self.has_ended && self.timeout.is_some_and(|limit| self.started.elapsed() > limit) {
+            self.ask_to_stop();
+        }
+        status.map(|status| self.outcome(status)).transpose()
+    }
+
+    fn outcome(&mut self, status: ExitStatus) -> io::Result<Result<f64, String>> {
+        let line = last_line(&mut self.output)?;
+        let cause = match line.parse::<f64>() {
+            _ if self.asked_to_stop.is_some() => return Ok(Err("it timed out".into())),
+            _ if !status.success() => format!("it ended with {status}"),
+            Ok(value) if value.is_finite() => return Ok(Ok(value + 0.0)),
+            Ok(value) => format!("it printed {value}"),
+            Err(_) if line.is_empty() => "it printed nothing".into(),
+            Err(_) => format!("its last line is not a number: {}", shortened(&line)),
+        };
+        let message = last_line(&mut self.messages)?;
+        Ok(Err(if message.is_empty() { cause } else { format!("{cause}; it said: {}", shortened(&message)) }))
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        while !self.has_ended {
+            self.ask_to_stop();
+            if self.poll().is_err() {
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+}
+
+/// A carriage return ends a line too, as after a progress bar.
+fn last_line(file: &mut File) -> io::Result<String> {
+    let mut tail = Vec::new();
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
+    file.take(TAIL_BYTES).read_to_end(&mut tail)?;
+    let tail = String::from_utf8_lossy(&tail);
+    Ok(tail
+        .trim_end()
+        .rsplit(['\n', '\r'])
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches('\u{feff}')
+        .trim()
+        .into())
+}
+
+fn shortened(line: &str) -> String {
+    line.chars().take(SHOWN_LETTERS).map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+}

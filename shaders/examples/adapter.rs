@@ -1,0 +1,6 @@
+//! Says which adapter `--device gpu` would take.
+
+fn main() -> Result<(), shaders::Error> {
+    println!("{}", shaders::Gpu::open(shaders::Adapters::Any)?.name());
+    Ok(())
+}
