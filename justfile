@@ -30,7 +30,7 @@ example:
 # Check the tools against peers and real data; arguments go to pytest
 [positional-arguments]
 conformance *arguments: setup
-    "{{ venv }}/pytest" benches/conformance "$@"
+    "{{ venv }}/pytest" benches/conformance --numprocesses=2 --dist=loadfile "$@"
 
 # Time the tools beside their peers
 [positional-arguments]

@@ -2,12 +2,11 @@
 """Measure the tools beside their peers in one run, and print the tables of docs/benchmarks.md."""
 
 import argparse
-import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, compare, hmmseg, long_reads, measure, qgmap, repair, seedalign, seedlab
+from suites import asmscore, batchopt, compare, hmmseg, long_reads, measure, qgmap, repair, seedalign, seedlab
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
@@ -18,6 +17,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "seedalign": seedalign.run,
     "seedlab": seedlab.run,
     "hmmseg": hmmseg.run,
+    "batchopt": batchopt.run,
 }
 
 
@@ -28,7 +28,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
-    subprocess.run(["cargo", "build", "--release", "--workspace"], cwd=measure.ROOT, check=True)
+    measure.build()
     print(measure.hardware())
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.suites or SUITES:

@@ -65,7 +65,9 @@ def test_glioblastomas_show_their_amplifications_and_broad_loss():
     assert (call, rest[4]) == ("loss", "neutral") and 500 < probes < 600 and -0.35 < mean < -0.2
 
 
-@pytest.mark.parametrize(("name", "used"), [("amplicon.cnr", 1429), ("p2-9_2.cnr.gz", 18736), ("GM05296-with-gaps.tsv", 2112)])
+@pytest.mark.parametrize(
+    ("name", "used"), [("amplicon.cnr", 1429), ("p2-9_2.cnr.gz", 18736), ("GM05296-with-gaps.tsv", 2112)]
+)
 def test_every_usable_row_of_a_real_table_is_in_a_segment(name, used):
     assert sum(found[2] for found in segment(name)) == used
 

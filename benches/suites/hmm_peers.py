@@ -2,7 +2,6 @@
 
 import json
 import statistics
-import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 
-from .measure import ROOT
+from .measure import example
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,16 @@ def random_case(folder: Path, states: int, length: int, mean_stay: float, seed: 
         path[start:end] = state
     symbols = (rng.random(length)[:, None] > model.emissionprob_.cumsum(axis=1)[path, :3]).sum(axis=1)
     symbols.astype(np.uint8).tofile(folder / "symbols")
-    emissions = {"kind": "discrete", "symbols": 4, "order": 0, "probabilities": model.emissionprob_.ravel().tolist()}
+    emissions = {
+        "kind": "discrete",
+        "symbols": 4,
+        "order": 0,
+        "probabilities": model.emissionprob_.ravel().tolist(),
+    }
     chain = {"initial": model.startprob_.tolist(), "transitions": model.transmat_.ravel().tolist()}
-    (folder / "model.json").write_text(json.dumps({"format": "strandkit-hmm", "version": 1, **chain, "emissions": emissions}))
+    (folder / "model.json").write_text(
+        json.dumps({"format": "strandkit-hmm", "version": 1, **chain, "emissions": emissions})
+    )
     return model
 
 
@@ -62,11 +68,11 @@ def theirs(folder: Path, model: CategoricalHMM) -> dict[str, Outcome]:
 
 
 def ours(folder: Path) -> dict[str, Outcome]:
-    command = ["cargo", "run", "-q", "--release", "-p", "bayes-hmm", "--example", "passes"]
-    files = [str(folder / name) for name in ("model.json", "symbols", "posteriors")]
-    lines = subprocess.run(command + files, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
-    found = {name: Outcome(float(cost), float(result)) for name, cost, result in map(str.split, lines.splitlines())}
-    return found | {"posteriors": Outcome(found["posteriors"].nanoseconds, np.fromfile(files[2]))}
+    rows = example("passes", *(folder / name for name in ("model.json", "symbols", "posteriors")))
+    found = {name: Outcome(float(cost), float(result)) for name, cost, result in rows}
+    return found | {
+        "posteriors": Outcome(found["posteriors"].nanoseconds, np.fromfile(folder / "posteriors"))
+    }
 
 
 def relative_error(own: Outcome, peer: Outcome) -> float:

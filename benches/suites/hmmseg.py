@@ -1,11 +1,10 @@
 """hmmseg beside DNAcopy, and the library's passes beside hmmlearn."""
 
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 from . import hmm_peers, segments
-from .measure import DATA, ROOT, THREADS, binary, race, shell, table, yardstick
+from .measure import DATA, ROOT, THREADS, binary, example, race, shell, table, yardstick
 
 HMMSEG = f"{binary('hmmseg')} -q -t {THREADS}"
 DNACOPY = f"Rscript '{ROOT}/benches/suites/dnacopy.R'"
@@ -33,14 +32,22 @@ def simulated(folder: Path) -> None:
     }
     costs = enumerate(race(commands, folder, rounds=1).items())
     rows = (
-        [name, *scored("score", ten if at == 3 else million, folder / f"{at}.seg"), f"{cost.seconds:.2f}", f"{cost.megabytes:.0f}"]
+        [
+            name,
+            *scored("score", ten if at == 3 else million, folder / f"{at}.seg"),
+            f"{cost.seconds:.2f}",
+            f"{cost.megabytes:.0f}",
+        ]
         for at, (name, cost) in costs
     )
     table("hmmseg: simulated probes", ["Method", *COLUMNS, "Seconds", "MB"], rows)
 
 
 def real(folder: Path) -> Iterator[list[str]]:
-    for name, command in (("`hmmseg cnv`", f"{HMMSEG} cnv {{}} -o {{}}"), ("DNAcopy", f"{DNACOPY} {{}} {{}}")):
+    for name, command in (
+        ("`hmmseg cnv`", f"{HMMSEG} cnv {{}} -o {{}}"),
+        ("DNAcopy", f"{DNACOPY} {{}} {{}}"),
+    ):
         for line in sorted(DATA.glob("cnv/coriell/GM*.tsv")):
             shell(command.format(f"'{line}'", f"{line.stem}.seg"), folder)
         shell(command.format(f"'{DATA}/cnv/neuroblastoma-chr2.tsv.gz'", "labelled.seg"), folder)
@@ -62,11 +69,15 @@ def composition(folder: Path) -> Iterator[list[str]]:
     for gc in ((0.4, 0.6), (0.45, 0.55), (0.47, 0.53)):
         states = segments.two_state_genome(folder / "genome.fa", 5_000_000, gc)
         cost = shell(f"{HMMSEG} dna genome.fa -o domains.bed", folder)
-        yield [f"{gc[0]:.0%} and {gc[1]:.0%}", f"{segments.recovered(folder / 'domains.bed', states):.1%}", f"{cost.seconds:.1f}"]
+        yield [
+            f"{gc[0]:.0%} and {gc[1]:.0%}",
+            f"{segments.recovered(folder / 'domains.bed', states):.1%}",
+            f"{cost.seconds:.1f}",
+        ]
 
 
 def passes(folder: Path) -> None:
-    rows, sweeps, errors = [], [], []
+    rows, sweeps = [], []
     for states, stay in ((2, 1000), (2, 1), (8, 1000), (8, 1)):
         model = hmm_peers.random_case(folder, states, 1_000_000, stay)
         ours, theirs = hmm_peers.ours(folder), hmm_peers.theirs(folder, model)
@@ -76,11 +87,13 @@ def passes(folder: Path) -> None:
         rows.append([name, *(f"{own:.1f} ({peer / own:.0f}×)" for own, peer in pairs), f"{max(errors):.0e}"])
         plain, words = ours["plain-sweep"].nanoseconds, ours["word-sweep"].nanoseconds
         sweeps.append([name, f"{plain:.1f}", f"{words:.1f}", f"{plain / words:.1f}×"])
-    table("bayes-hmm: passes", ["States", "Forward", "Viterbi", "Posteriors", "Largest relative difference"], rows)
+    table(
+        "bayes-hmm: passes",
+        ["States", "Forward", "Viterbi", "Posteriors", "Largest relative difference"],
+        rows,
+    )
     table("bayes-hmm: a Gibbs sweep", ["States", "Plain", "Four Russians", "Gain"], sweeps)
-    command = ["cargo", "run", "-q", "--release", "-p", "bayes-hmm", "--example", "billion"]
-    lines = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
-    table("bayes-hmm: a billion symbols", ["Pass", "Error"], (line.split("\t") for line in lines))
+    table("bayes-hmm: a billion symbols", ["Pass", "Error"], example("billion"))
 
 
 def run(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Times commands, runs the yardsticks and prints tables."""
 
+import functools
 import json
 import os
 import shlex
@@ -16,6 +17,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("YARDSTICK_DATA", ROOT.parent / "shared/data")).resolve()
 THREADS = 2
+EXAMPLES = ["billion", "passes", "posterior", "regret"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,23 @@ class Cost:
 def binary(name: str) -> str:
     """One of our programs, quoted for the shell."""
     return shlex.quote(str(ROOT / "target/release" / name))
+
+
+@functools.cache
+def build() -> None:
+    """Builds everything at once, so that the crates share one set of features."""
+    examples = [f"--example={name}" for name in EXAMPLES]
+    subprocess.run(
+        ["cargo", "build", "-q", "--release", "--workspace", "--bins", *examples], cwd=ROOT, check=True
+    )
+
+
+def example(name: str, *arguments: str | Path) -> list[list[str]]:
+    """The rows that one of the crates' examples prints, with tabs between their cells."""
+    build()
+    command = [ROOT / "target/release/examples" / name, *arguments]
+    output = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+    return [line.split("\t") for line in output.splitlines()]
 
 
 def shell(command: str, folder: Path) -> Cost:

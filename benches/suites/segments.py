@@ -50,5 +50,7 @@ def two_state_genome(path: Path, length: int, gc: tuple[float, float], seed: int
 
 
 def recovered(bed: Path, states: list[int]) -> float:
-    right = (states[int(row[1]) : int(row[2])].count(int(row[3].removeprefix("state")) - 1) for row in rows(bed))
+    right = (
+        states[int(row[1]) : int(row[2])].count(int(row[3].removeprefix("state")) - 1) for row in rows(bed)
+    )
     return sum(right) / len(states)

@@ -1,7 +1,6 @@
 """Finds what a case needs, or skips it and says what is missing."""
 
-import functools
-import json
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -9,15 +8,13 @@ from pathlib import Path
 import pytest
 
 from common import GENOMES, debian_file
+from suites import measure
 
-from .process import run
 
-
-@functools.cache
 def binary(name: str) -> Path:
     """One of our tools, built from the working copy."""
-    lines = run("cargo", "build", "--release", "--package", name, "--message-format=json").splitlines()
-    return Path(next(filter(None, (json.loads(line).get("executable") for line in lines))))
+    measure.build()
+    return measure.ROOT / "target/release" / name
 
 
 def peer(name: str) -> str:
@@ -34,6 +31,9 @@ def data(relative: str) -> Path:
 def genome(name: str) -> Path:
     """One of the yardsticks' genomes, which come from Debian's packages."""
     try:
-        return debian_file(*GENOMES[name])
+        # Tests run side by side, and only one may unpack a package.
+        with open(__file__) as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            return debian_file(*GENOMES[name])
     except (SystemExit, FileNotFoundError) as cause:
         pytest.skip(f"needs the genome {name}: {cause}")

@@ -122,7 +122,7 @@ fn async_goes_on_past_a_slow_trial_and_a_signal_stops_it_without_blame() {
     let folder = Folder::with(
         "f",
         &format!(
-            "if [ $3 = 2 -a ! -f go ]; then trap 'echo > stopped; exit 1' TERM; sleep 600 & wait; fi; {BOWL}"
+            "if [ $3 = 2 -a ! -f go ]; then trap 'kill $!; echo > stopped; exit 1' TERM; sleep 600 & wait; fi; {BOWL}"
         ),
     );
     let line = format!("{RUN} --budget 12 --batch 2 --async -- sh f {{x}} {{k}} {{trial}}");

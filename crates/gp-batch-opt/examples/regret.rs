@@ -3,6 +3,7 @@
 //! `cargo run --release -p gp-batch-opt --example regret [auto|epi|liar|believer] [SEEDS] [FUNCTION...]`
 //!
 //! It prints each function's quartiles of regret after rounds of 4, and the seconds that a run takes.
+//! With `gain` for a strategy, it prints the mean rounds that each takes on Branin with 1, 2, 4 and 8 points a round.
 
 use std::f64::consts::{E, PI, TAU};
 use std::time::Instant;
@@ -89,38 +90,76 @@ const CASES: [Case; 10] = [
     ("cone6", |x| x.iter().map(|x| (x - 0.3).abs()).sum(), 6, (0.0, 1.0), 80),
 ];
 
-fn regret(
-    (_, function, dimensions, (low, high), trials): Case,
+const STRATEGIES: [(&str, Strategy); 4] = [
+    ("epi", Strategy::ParallelImprovement),
+    ("liar", Strategy::ConstantLiar),
+    ("believer", Strategy::KrigingBeliever),
+    ("auto", Strategy::Auto),
+];
+/// Seeds start here, clear of those of the published runs.
+const FIRST_SEED: u64 = 101;
+
+fn optimiser(
+    (_, _, dimensions, (low, high), _): Case,
     strategy: Strategy,
     seed: u64,
-) -> Result<f64, Error> {
+) -> Result<Optimiser, Error> {
     let space = Space::new((0..dimensions).map(|axis| (format!("x{axis}"), Domain::Real(low, high))))?;
     let mut options = Options::default();
     (options.strategy, options.seed) = (strategy, seed);
-    let mut optimiser = Optimiser::new(space, options)?;
-    for _ in 0..trials / 4 {
-        optimiser.ask(4)?.iter().try_for_each(|point| optimiser.tell(point, function(point)))?;
-    }
+    Optimiser::new(space, options)
+}
+
+/// Runs a round, and returns the regret after it.
+fn round(optimiser: &mut Optimiser, case: Case, size: usize) -> Result<f64, Error> {
+    optimiser.ask(size)?.iter().try_for_each(|point| optimiser.tell(point, case.1(point)))?;
     Ok(optimiser.best().map_or(f64::NAN, |(_, value)| value))
+}
+
+fn over_seeds(seeds: u64, run: impl Fn(u64) -> Result<f64, Error> + Sync + Send) -> Result<Vec<f64>, Error> {
+    (FIRST_SEED..FIRST_SEED + seeds).into_par_iter().map(run).collect()
+}
+
+/// Counts rounds after the first design, until the regret is below 0.001.
+fn print_gains(seeds: u64) -> Result<(), Error> {
+    for (name, strategy) in STRATEGIES {
+        print!("{name}");
+        for size in [1, 2, 4, 8] {
+            let rounds = over_seeds(seeds, |seed| {
+                let (mut own, mut rounds) = (optimiser(CASES[0], strategy, seed)?, 0.0);
+                let mut regret = round(&mut own, CASES[0], 8)?;
+                while regret > 1e-3 && rounds < 200.0 {
+                    (regret, rounds) = (round(&mut own, CASES[0], size)?, rounds + 1.0);
+                }
+                Ok(rounds)
+            })?;
+            print!("\t{:.2}", rounds.iter().sum::<f64>() / seeds as f64);
+        }
+        println!();
+    }
+    Ok(())
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut arguments = std::env::args().skip(1);
-    let strategy = match arguments.next().as_deref() {
-        Some("epi") => Strategy::ParallelImprovement,
-        Some("liar") => Strategy::ConstantLiar,
-        Some("believer") => Strategy::KrigingBeliever,
-        _ => Strategy::Auto,
-    };
-    let (seeds, names): (usize, Vec<String>) =
-        (arguments.next().map_or(Ok(9), |count| count.parse())?, arguments.collect());
+    let (name, seeds) = (
+        arguments.next().unwrap_or("auto".into()),
+        arguments.next().map_or(Ok(9), |count| count.parse::<u64>())?.max(1),
+    );
+    if name == "gain" {
+        return Ok(print_gains(seeds)?);
+    }
+    let strategy = STRATEGIES.iter().find(|known| known.0 == name).ok_or("no such strategy")?.1;
+    let names: Vec<String> = arguments.collect();
     for case in CASES.into_iter().filter(|case| names.is_empty() || names.iter().any(|name| name == case.0)) {
-        let (start, seeds) = (Instant::now(), seeds.max(1));
-        let runs = (0..seeds).into_par_iter().map(|index| regret(case, strategy, 101 + index as u64));
-        let mut regrets: Vec<f64> = runs.collect::<Result<_, Error>>()?;
+        let start = Instant::now();
+        let mut regrets = over_seeds(seeds, |seed| {
+            let mut own = optimiser(case, strategy, seed)?;
+            (0..case.4 / 4).try_fold(0.0, |_, _| round(&mut own, case, 4))
+        })?;
         regrets.sort_by(f64::total_cmp);
         let seconds = start.elapsed().as_secs_f64() * rayon::current_num_threads() as f64 / seeds as f64;
-        let [low, median, high] = [1, 2, 3].map(|quarters| regrets[quarters * seeds / 4]);
+        let [low, median, high] = [1, 2, 3].map(|quarters| regrets[quarters * regrets.len() / 4]);
         println!("{}\t{low:.1e}\t{median:.1e}\t{high:.1e}\t{seconds:.2}", case.0);
     }
     Ok(())

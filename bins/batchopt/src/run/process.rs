@@ -54,9 +54,11 @@ impl Process {
             .stdin(Stdio::null())
             .stdout(output.try_clone()?)
             .stderr(messages.try_clone()?);
-        // A group of its own lets a signal reach whatever the trial starts.
+        // A group of its own lets a time-out reach whatever the trial starts. Without one it shares our fate.
         #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        if timeout.is_some() {
+            std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        }
         let advice = "give the program and each argument as a word of its own, as no shell is used";
         let child = command.spawn().with_context(|| format!("cannot start {:?} ({advice})", words[0]))?;
         Ok(Self {
@@ -72,12 +74,14 @@ impl Process {
 
     #[cfg(unix)]
     fn signal(&mut self, by_force: bool) {
-        use rustix::process::{Pid, Signal, kill_process_group};
-        // It fails only if the group is gone already.
-        let _ = kill_process_group(
-            Pid::from_child(&self.child),
-            if by_force { Signal::KILL } else { Signal::TERM },
-        );
+        use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+        let (id, signal) = (Pid::from_child(&self.child), if by_force { Signal::KILL } else { Signal::TERM });
+        // These fail only if the trial is gone already.
+        let _ = match self.timeout {
+            Some(_) => kill_process_group(id, signal),
+            None if self.has_ended => Ok(()),
+            None => kill_process(id, signal),
+        };
     }
 
     #[cfg(not(unix))]

@@ -13,6 +13,9 @@ use super::process::{Process, filled};
 use crate::journal::{Journal, Study, Trial};
 use crate::values::{listed, rounded};
 
+/// How much later than a trial we may get a signal that was sent to all.
+const SIGNAL_LAG: Duration = Duration::from_millis(20);
+
 pub(super) struct Schedule<'a> {
     pub(super) study: &'a Study,
     pub(super) common: &'a Common,
@@ -155,6 +158,9 @@ impl Schedule<'_> {
                 };
                 let (number, point, process) = running.trials.remove(index);
                 // A scheduler signals every process of a job, and a trial that dies of that has not failed.
+                if outcome.is_err() {
+                    std::thread::sleep(SIGNAL_LAG);
+                }
                 if outcome.is_ok() || !running.is_interrupted.load(Ordering::Relaxed) {
                     let (seconds, elapsed) = (
                         process.started.elapsed().as_secs_f64(),

@@ -63,7 +63,7 @@ const GROUPS: [&str; 11] = [
 ];
 /// Parts of the names of columns that describe a log ratio.
 const STATISTICS: [&str; 4] = ["error", "pval", "stdev", "variance"];
-const LOG_RATIOS: [&str; 3] = ["log2", "logr", "lrr"];
+
 const DEPTHS: [&str; 7] = ["depth", "coverage", "cov", "count", "counts", "reads", "meandepth"];
 /// Numeric columns that are no sample.
 const ANNOTATIONS: [&str; 17] = [
@@ -177,7 +177,7 @@ impl Layout {
                     rows.len() > 20
                         && distinct(rows, 0) == rows.len()
                         && 10 * distinct(rows, 1) < rows.len()
-                        && 2 * distinct(rows, 2) > rows.len()
+                        && distinct(rows, 2) > 2 * distinct(rows, 1)
                         && is_placed_by(&rows[rows.len() - 1], 3),
                 );
                 let (chromosome, start) = number(&options.chromosome_column, shift)
@@ -285,9 +285,8 @@ impl Layout {
 
         let first = self.values[0];
         let is_general = |name: String| {
-            ["value", "ratio", "sample"].iter().chain(&LOG_RATIOS).chain(&DEPTHS).any(|part| {
-                name.starts_with(part) && name.len() <= part.len() + 5 * usize::from(part.starts_with("log"))
-            })
+            name.starts_with("log")
+                || ["value", "ratio", "sample", "lrr"].iter().chain(&DEPTHS).any(|word| name == *word)
         };
         self.names_sample = name(first).is_some_and(|name| !is_general(name));
         let looks_like_depth =

@@ -10,7 +10,7 @@ use crate::descent::Descent;
 const LEAST_NUGGET: f64 = 1e-12;
 const MOST_NUGGET: f64 = 10.0;
 /// Standard deviations of the priors: on the mean log length scale, on each about that mean, and on the bend.
-const SPREADS: [f64; 3] = [1.0, 1.0, 0.7];
+const SPREADS: [f64; 3] = [1.0, 0.6, 0.7];
 /// The rate of the exponential prior on the noise's standard deviation over the function's.
 const NOISE_RATE: f64 = 3.0;
 

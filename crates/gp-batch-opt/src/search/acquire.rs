@@ -153,10 +153,17 @@ impl Quest<'_> {
         let mut ends: Vec<(f64, Vec<f64>)> =
             starts.par_iter().map(|&index| self.refine(candidates[index].clone(), space, taken)).collect();
         ends.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ends.into_iter()
-            .chain(ranked.iter().map(|&(index, score)| (score, candidates[index].0.clone())))
+        let all = ends
+            .into_iter()
             .map(|(_, place)| place)
-            .find(|place| !taken.holds(place))
+            .chain(ranked.iter().map(|&(index, _)| candidates[index].0.clone()));
+        // Far below zero, the logarithm of the improvement outweighs any chance of failing.
+        let mut free = all.filter(|place| !taken.holds(place)).peekable();
+        let first = free.peek().cloned();
+        free.find(|place| {
+            self.success.is_none_or(|success| success.mean_at(place, &mut Probe::default()) > 0.0)
+        })
+        .or(first)
     }
 }
 

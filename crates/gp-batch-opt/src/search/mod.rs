@@ -109,7 +109,7 @@ pub(crate) fn propose(
                 random,
             )?;
             let may_succeed = |place: &[f64]| {
-                success.as_ref().is_none_or(|success| success.mean_at(place, &mut Default::default()) > 0.1)
+                success.as_ref().is_none_or(|success| success.mean_at(place, &mut Default::default()) > 0.0)
             };
             for place in ascended.into_iter().filter(|place| may_succeed(place)).chain(guess) {
                 if taken.pending.len() < full && !taken.holds(&place) {

@@ -11,6 +11,8 @@ const MOST_FITTED: usize = 200;
 const MOST_HELD: usize = 2000;
 /// A cost this many times as far above the best as any lower one is a penalty, not a measurement.
 const CLIFF: f64 = 1000.0;
+/// The share of successes that a region should promise. A half would waste every second trial along its edge.
+const LEAST_SUCCESS: f64 = 0.7;
 
 #[derive(Clone)]
 pub(crate) struct Surrogate {
@@ -88,7 +90,7 @@ impl Surrogate {
     }
 }
 
-/// A process that is above zero where trials succeed. `None` if none has failed.
+/// A process that is above zero where trials are likely to succeed. `None` if none has failed.
 pub(super) fn success(optimiser: &Optimiser, history: &History) -> Result<Option<GaussianProcess>, Error> {
     if history.failed.is_empty() {
         return Ok(None);
@@ -98,6 +100,6 @@ pub(super) fn success(optimiser: &Optimiser, history: &History) -> Result<Option
     let labels: Vec<f64> = (0..places.len()).map(|at| f64::from(at >= history.failed.len())).collect();
     let usual = usual_lengths(&optimiser.space);
     let mut process = Surrogate::fit(&places, &labels, &usual, Some(Kernel::Matern52), false)?.process;
-    process.hyperparameters.mean -= 0.5;
+    process.hyperparameters.mean -= LEAST_SUCCESS;
     Ok(Some(process))
 }
