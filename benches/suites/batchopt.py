@@ -41,7 +41,7 @@ def ours(program: Path, name: str, seed: int, *flags: str) -> tuple[float, float
 
 
 def optuna(*arguments: str | Path) -> tuple[float, float]:
-    command = [
+    command: list[str | Path] = [
         ROOT / "target/rivals/bin/python",
         "-BPWignore",
         ROOT / "benches/suites/optuna_peer.py",

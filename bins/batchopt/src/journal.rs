@@ -125,6 +125,11 @@ fn heading_line(study: &Study) -> Result<Vec<u8>> {
     })?)
 }
 
+/// A crash leaves the start of a line, or zeros. Anything else is a slip in editing, and holds a trial.
+fn is_torn(line: &[u8]) -> bool {
+    line.contains(&0) || serde_json::from_slice::<Value>(line.trim_ascii()).is_err_and(|error| error.is_eof())
+}
+
 /// Also returns how many bytes are sound. Only the last line may be torn, as a crash leaves it.
 fn parse(bytes: &[u8]) -> Result<(Study, Vec<Trial>, usize)> {
     let is_blank = |text: &[u8]| text.iter().all(|byte| byte.is_ascii_whitespace() || *byte == 0);
@@ -138,7 +143,7 @@ fn parse(bytes: &[u8]) -> Result<(Study, Vec<Trial>, usize)> {
                 let damaged =
                     |cause: String| anyhow!("line {number} is damaged ({cause}); mend it or remove it");
                 let stored: Line<Map<String, Value>> = match serde_json::from_slice(text) {
-                    Err(error) if !error.is_data() && is_blank(&bytes[sound + line.len()..]) => break,
+                    Err(_) if is_torn(text) && is_blank(&bytes[sound + line.len()..]) => break,
                     outcome => outcome.map_err(|error| damaged(error.to_string()))?,
                 };
                 ensure!(

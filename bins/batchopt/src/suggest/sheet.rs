@@ -29,14 +29,11 @@ pub(super) struct Sheet {
     pub(super) outside: Vec<String>,
 }
 
-fn simplified(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// An exact name goes first, then one that differs in case or punctuation, or has a unit in brackets.
 fn column(header: &[String], name: &str) -> Option<usize> {
-    let is_like =
-        |cell: &String| simplified(cell.split(['(', '[']).next().unwrap_or_default()) == simplified(name);
+    let is_like = |cell: &String| {
+        Table::simplified(cell.split(['(', '[']).next().unwrap_or_default()) == Table::simplified(name)
+    };
     header
         .iter()
         .position(|cell| cell == name)
@@ -102,7 +99,7 @@ impl Sheet {
         }
         let is_free = |own: &usize| !self.columns.contains(own);
         let free: Vec<usize> = (0..header.len())
-            .filter(|own| is_free(own) && !COUNTERS.contains(&&*simplified(&header[*own])))
+            .filter(|own| is_free(own) && !COUNTERS.contains(&&*Table::simplified(&header[*own])))
             .collect();
         let has_number = |own: &usize| {
             data.iter().any(|row| row.get(*own).is_some_and(|cell| table.parse(cell).is_some()))
@@ -118,6 +115,11 @@ impl Sheet {
         };
         self.value_column = value_column.ok_or_else(|| {
             let others: Vec<&String> = free.iter().map(|&own| &header[own]).collect();
+            if let Some(name) = value_name {
+                return format!("no column besides the parameters is called {name:?}; check --value-column");
+            } else if others.is_empty() {
+                return "there is no column of values; add one called \"value\"".into();
+            }
             format!("the column of values is not clear among {others:?}; call it \"value\", or name it with --value-column")
         })?;
         self.header.clone_from(header);

@@ -108,13 +108,9 @@ pub(super) struct Layout {
     pub(super) names_sample: bool,
 }
 
-fn simplified(name: &str) -> String {
-    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 /// The column with the earliest of some names.
 fn named(header: &[String], names: &[&str]) -> Option<usize> {
-    names.iter().find_map(|name| header.iter().position(|cell| simplified(cell) == *name))
+    names.iter().find_map(|name| header.iter().position(|cell| Table::simplified(cell) == *name))
 }
 
 /// A column of positions, with the unit that its name ends in.
@@ -127,7 +123,8 @@ fn with_unit(header: &[String], names: &[&str]) -> Option<(usize, f64)> {
 
 /// A column that the user gave by its name or its number.
 fn chosen(header: &[String], name: &str) -> Option<usize> {
-    let by_name = header.iter().position(|cell| cell == name).or_else(|| named(header, &[&simplified(name)]));
+    let by_name =
+        header.iter().position(|cell| cell == name).or_else(|| named(header, &[&Table::simplified(name)]));
     by_name.or_else(|| name.parse::<usize>().ok()?.checked_sub(1))
 }
 
@@ -247,7 +244,7 @@ impl Layout {
         (self.gene, self.depth) = (named(header, &["gene"]), named(header, &DEPTHS));
 
         let taken = [Some(self.chromosome), Some(self.start), self.end, self.weight, self.gene];
-        let name = |column: usize| header.get(column).map(|name| simplified(name));
+        let name = |column: usize| header.get(column).map(|name| Table::simplified(name));
         let is_numeric = |column: usize| 2 * numbers(column).count() >= cells(column).count();
         let free = (0..self.width).filter(|&column| !taken.contains(&Some(column)));
         let is_log_ratio = |column: &usize| name(*column).is_some_and(|name| names_log_ratio(&name));

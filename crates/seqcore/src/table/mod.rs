@@ -74,6 +74,11 @@ impl Table {
         &self.preview
     }
 
+    /// A column's name without case, spaces or punctuation, in which its spellings agree.
+    pub fn simplified(name: &str) -> String {
+        name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    }
+
     /// What parts the cells.
     pub fn delimiter(&self) -> char {
         self.dialect.delimiter.into()
