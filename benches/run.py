@@ -6,7 +6,19 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from suites import asmscore, batchopt, compare, hmmseg, long_reads, measure, qgmap, repair, seedalign, seedlab
+from suites import (
+    asmscore,
+    batchopt,
+    bithom,
+    compare,
+    hmmseg,
+    long_reads,
+    measure,
+    qgmap,
+    repair,
+    seedalign,
+    seedlab,
+)
 
 SUITES: dict[str, Callable[[Path], None]] = {
     "asmscore": asmscore.run,
@@ -18,6 +30,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "seedlab": seedlab.run,
     "hmmseg": hmmseg.run,
     "batchopt": batchopt.run,
+    "bithom": bithom.run,
 }
 
 

@@ -71,7 +71,8 @@ def large_batches(folder: Path) -> Iterator[list[str]]:
         points = [[rng.random() for _ in range(10)] for _ in range(count)]
         rows = [[*point, sum((x - 0.3) ** 2 + math.sin(7 * x) / 5 for x in point)] for point in points]
         header = [*(f"x{axis}" for axis in range(10)), "value"]
-        (folder / "trials.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in [header, *rows]))
+        lines = [",".join(header), *(",".join(map(str, row)) for row in rows)]
+        (folder / "trials.csv").write_text("\n".join(lines) + "\n")
         cost = shell(
             f"{binary('batchopt')} suggest -t1 --trials trials.csv --batch 8 {' '.join(parameters(10))}",
             folder,

@@ -12,7 +12,9 @@
 //! ```
 
 mod gpu;
+mod homology;
 mod improvement;
 
 pub use gpu::{Adapters, Error, Gpu};
+pub use homology::HomologyShaders;
 pub use improvement::ImprovementShader;

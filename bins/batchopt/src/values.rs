@@ -22,6 +22,15 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// A value of the objective. A large one keeps its units and two decimals, as trials may differ only there.
+pub(crate) fn result(value: f64) -> String {
+    if (1e7..1e15).contains(&value.abs()) {
+        ((value * 100.0).round() / 100.0).to_string()
+    } else {
+        rounded(value, 9)
+    }
+}
+
 pub(crate) fn brief(domain: &Domain, value: f64) -> String {
     if matches!(domain, Domain::Real(..) | Domain::Log(..)) { rounded(value, 6) } else { text(domain, value) }
 }

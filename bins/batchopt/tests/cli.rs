@@ -237,3 +237,15 @@ fn suggestions_are_the_same_however_the_table_is_saved_and_come_in_its_form() {
     assert!(suggest("x,fast,value\n0.5,maybe,1\n".into()).2.contains("line 2: fast is \"maybe\""));
     assert_eq!(suggest(String::new()).1, folder.run("suggest --space space.toml --batch 3"));
 }
+
+#[test]
+fn a_table_grows_in_place_and_its_numbering_is_not_taken_for_results() {
+    let folder = Folder::with("t.csv", "sample;rate;hardness\r\n1;0,1;\r\n2;0,2;");
+    let (code, _, notes) = folder.try_run("suggest -p rate=choice:0.1,0.2,0.4 --trials t.csv --append");
+    assert!(code == 0 && notes.contains("from \"hardness\": 2 pending"), "{notes}");
+    assert_eq!(folder.read("t.csv"), "sample;rate;hardness\r\n1;0,1;\r\n2;0,2;\r\n;0,4;\r\n");
+    for _ in 0..2 {
+        folder.run("suggest -p x=0..1 --trials new.csv --batch 3 --append");
+    }
+    assert_eq!(folder.read("new.csv").lines().count(), 7);
+}

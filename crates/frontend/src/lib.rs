@@ -31,7 +31,7 @@ pub use bigwig::write_bigwig;
 pub use common::Common;
 pub use exit::{run, usage_error};
 pub use html::{Escaped, write_page};
-pub use numbers::{counted, grouped};
+pub use numbers::{counted, grouped, parse_scaled, parse_size};
 pub use output_file::OutputFile;
 pub use output_folder::OutputFolder;
 pub use progress::Progress;

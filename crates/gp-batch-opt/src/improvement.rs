@@ -74,8 +74,7 @@ mod tests {
                     < 1e-6
             );
             assert!((chance((mean, 4.0)).0 - depths.map(density).sum::<f64>().ln()).abs() < 1e-6);
-            let functions: [fn((f64, f64)) -> (f64, [f64; 2]); 2] =
-                [|at| log_improvement(at, 0.0), log_chance_positive];
+            let functions: [fn(_) -> _; 2] = [|at| log_improvement(at, 0.0), log_chance_positive];
             for (function, at) in functions.into_iter().zip([mean, -mean]) {
                 let slope =
                     |a: f64, b: f64| (function((at + a, 4.0 + b)).0 - function((at - a, 4.0 - b)).0) / 2e-5;

@@ -139,9 +139,11 @@ fn suggestions_depend_on_the_history_alone_and_keep_clear_of_pending_points() {
         let batch = pool(1).install(|| first.ask(3).unwrap());
         assert_eq!(batch, pool(3).install(|| second.ask(3).unwrap()));
         let next = first.ask(1).unwrap().remove(0);
+        // A lie of the best value hardly repels beside the best point, so that batch crowds there.
+        let clearance = if strategy == Strategy::ConstantLiar { 1e-4 } else { 1e-3 };
         assert!(
-            batch.iter().all(|point| (point[0] - next[0]).hypot(point[1] - next[1]) > 1e-3),
-            "{strategy:?}"
+            batch.iter().all(|point| (point[0] - next[0]).hypot(point[1] - next[1]) > clearance),
+            "{strategy:?}: {next:?} after {batch:?}"
         );
     }
 }

@@ -13,6 +13,7 @@ pub mod slow_ale;
 pub mod slow_align;
 pub mod slow_edit;
 pub mod slow_hmm;
+pub mod slow_homology;
 pub mod slow_lap;
 pub mod slow_qgram;
 pub mod slow_seed;

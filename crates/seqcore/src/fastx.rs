@@ -7,6 +7,7 @@ use crate::{Error, ReadBatch};
 pub(crate) struct FastxReader {
     lines: Lines,
     header_line: u64,
+    keeps_descriptions: bool,
 }
 
 impl FastxReader {
@@ -16,7 +17,7 @@ impl FastxReader {
         if let Some(cause) = other_format(input.peek(TAR_MAGIC.end)?) {
             return Err(Error::invalid(input.name, cause));
         }
-        let mut reader = Self { lines: input.into_lines()?, header_line: 0 };
+        let mut reader = Self { lines: input.into_lines()?, header_line: 0, keeps_descriptions: false };
         let first = reader.skip_comments()?;
         let start = reader.lines.glimpse();
         let cause = match first {
@@ -30,6 +31,11 @@ impl FastxReader {
             ),
         };
         Err(Error::invalid(reader.file(), cause))
+    }
+
+    /// Makes a record's name its whole header.
+    pub(crate) fn keeping_descriptions(self) -> Self {
+        Self { keeps_descriptions: true, ..self }
     }
 
     pub(crate) fn file(&self) -> &str {
@@ -62,7 +68,11 @@ impl FastxReader {
             )));
         }
         let starts = out.ends.last().copied().unwrap_or_default();
-        out.names.extend_from_slice(first_word(&header[1..]));
+        out.names.extend_from_slice(if self.keeps_descriptions {
+            &header[1..]
+        } else {
+            first_word(&header[1..])
+        });
         self.header_line = self.lines.number();
         let body = if marker == b'>' { self.read_fasta_body(out) } else { self.read_fastq_body(out, starts) };
         if let Err(error) = body {

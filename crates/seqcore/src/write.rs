@@ -8,11 +8,14 @@ const LINE_WIDTH: usize = 80;
 
 /// Writes every contig as FASTA.
 pub fn write_fasta(out: &mut impl Write, reference: &Reference) -> io::Result<()> {
-    (0..reference.contig_count()).try_for_each(|contig| {
-        writeln!(out, ">{}", reference.name(contig))?;
-        let mut lines = reference.bases(contig).chunks(LINE_WIDTH);
-        lines.try_for_each(|line| out.write_all(line).and_then(|()| out.write_all(b"\n")))
-    })
+    (0..reference.contig_count())
+        .try_for_each(|contig| write_fasta_record(out, reference.name(contig), reference.bases(contig)))
+}
+
+/// Writes one record of FASTA, in lines of 80.
+pub fn write_fasta_record(out: &mut impl Write, header: &str, letters: &[u8]) -> io::Result<()> {
+    writeln!(out, ">{header}")?;
+    letters.chunks(LINE_WIDTH).try_for_each(|line| out.write_all(line).and_then(|()| out.write_all(b"\n")))
 }
 
 /// Appends a read as Phred+33 FASTQ, or as FASTA if it lacks qualities. A mate's name gets `/1` or `/2`.

@@ -15,6 +15,8 @@ pub(super) struct Axis {
     unit: f64,
     is_log: bool,
     ticks: Vec<(f64, String)>,
+    /// What is taken from each tick, where their labels would be too long.
+    offset: Option<String>,
 }
 
 impl Axis {
@@ -27,12 +29,21 @@ impl Axis {
             values.start.abs().max(1.0) / 10.0 / unit
         };
         let scale = Scale::new(values.start / unit - margin..values.end / unit + margin, pixels.clone());
-        let ticks = scale
-            .ticks(spacing, least_step / unit)
-            .into_iter()
-            .map(|(at, _)| (scale.at(at), rounded(at * unit, 14)))
-            .collect();
-        Self { scale, pixels, unit, is_log: false, ticks }
+        let marks: Vec<f64> = scale.ticks(spacing, least_step / unit).into_iter().map(|(at, _)| at).collect();
+        let label = |at: f64| rounded(at * unit, 14);
+        let roundest = marks.iter().copied().min_by_key(|&at| label(at).len());
+        let origin = roundest.filter(|_| marks.iter().any(|&at| label(at).len() > 11));
+        let tick = |&at: &f64| {
+            (scale.at(at), origin.map_or_else(|| label(at), |origin| rounded((at - origin) * unit, 2)))
+        };
+        Self {
+            ticks: marks.iter().map(tick).collect(),
+            offset: origin.map(label),
+            scale,
+            pixels,
+            unit,
+            is_log: false,
+        }
     }
 
     pub(super) fn logarithmic(values: Range<f64>, pixels: Range<f64>, spacing: f64) -> Self {
@@ -45,7 +56,7 @@ impl Axis {
         }
         let ticks =
             ticks.into_iter().map(|decade| (scale.at(decade), rounded(10_f64.powf(decade), 3))).collect();
-        Self { scale, pixels, unit: 1.0, is_log: true, ticks }
+        Self { scale, pixels, unit: 1.0, is_log: true, ticks, offset: None }
     }
 
     /// For values of the objective: logarithmic if they are positive and span three decades.
@@ -75,11 +86,15 @@ impl Axis {
                     .enumerate()
                     .step_by(1 + names.len() / 15)
                     .map(|(at, name)| (scale.at(at as f64), shortened(name)));
-                Self { ticks: ticks.collect(), scale, pixels, unit: 1.0, is_log: false }
+                Self { ticks: ticks.collect(), scale, pixels, unit: 1.0, is_log: false, offset: None }
             }
             Domain::Real(low, high) => Self::linear(low..high, pixels, 60.0, 0.0),
             _ => Self::linear(0.0..1.0, pixels, 60.0, 0.0),
         }
+    }
+
+    fn title(&self, name: &str) -> String {
+        self.offset.as_ref().map_or(name.into(), |offset| format!("{name}, less {offset}"))
     }
 
     pub(super) fn at(&self, value: f64) -> f64 {
@@ -100,6 +115,6 @@ pub(super) fn draw(figure: &mut Figure, (x, across): (&Axis, &str), (y, up): (&A
         figure.text("end", (left - 6.0, at + 4.0), label);
     }
     figure.shape("axis", &lines);
-    figure.text("middle", (left.midpoint(x.pixels.end), floor + 31.0), across);
-    figure.text("label", (left - 16.0, y.pixels.end - 12.0), up);
+    figure.text("middle", (left.midpoint(x.pixels.end), floor + 31.0), &x.title(across));
+    figure.text("label", (left - 16.0, y.pixels.end - 12.0), &y.title(up));
 }

@@ -12,7 +12,7 @@ use gp_batch_opt::{Domain, Effect, Optimiser, Options};
 
 use crate::journal::{self, Study, Trial};
 use crate::method::direction;
-use crate::values::{brief, listed, rounded};
+use crate::values::{brief, listed, result, rounded};
 
 const EXAMPLES: &str = "Examples:
   batchopt report run.jsonl -o report.html";
@@ -103,7 +103,7 @@ impl Page<'_> {
         writeln!(
             out,
             "<div class=\"verdict {class}\"><h2>The {kind} value is {}</h2>",
-            rounded(best.value(), 9)
+            result(best.value())
         )?;
         let (place, failed) = (listed(space, &best.point), count - self.ranked.len());
         writeln!(
@@ -186,7 +186,7 @@ impl Page<'_> {
             self.study.space.parameters().try_for_each(|(name, _)| write!(out, "<th>{}", Escaped(name)))?;
             writeln!(out, "<th>Seconds</thead>")?;
             for trial in trials.iter().take(MOST_ROWS) {
-                let outcome = trial.outcome.clone().map_or_else(|cause| cause, |value| rounded(value, 9));
+                let outcome = trial.outcome.clone().map_or_else(|cause| cause, result);
                 write!(out, "<tr><td>{}<td>{}", trial.number, Escaped(&outcome))?;
                 let mut cells = self
                     .study

@@ -74,7 +74,14 @@ pub(super) fn effect(
     } else {
         let lows = predictions.iter().rev().map(|own| (x.at(own.at), y.at(own.low)));
         band.line(predictions.iter().map(|own| (x.at(own.at), y.at(own.high))).chain(lows));
-        line.line(predictions.iter().map(|own| (x.at(own.at), y.at(own.median))));
+        // Along the edge, the line would look like a plateau.
+        let is_beyond = |value: f64| [y.pixels.start, y.pixels.end].contains(&y.at(value));
+        for run in predictions
+            .chunk_by(|a, b| !(is_beyond(a.median) && is_beyond(b.median)))
+            .filter(|run| run.len() > 1)
+        {
+            line.line(run.iter().map(|own| (x.at(own.at), y.at(own.median))));
+        }
     }
     let mut figure = Figure::new(500.0, &format!("The effect of {name}"));
     figure.shape("band", &band);

@@ -89,6 +89,11 @@ impl Arguments {
         let (journal, trials) = open_journal(self.journal.as_deref(), &study, common)?;
 
         let (batch, budget) = (self.method.batch.into(), self.budget as usize);
+        let advice = if trials.len() >= budget {
+            "; the journal has spent the budget, so raise --budget or name another"
+        } else {
+            ""
+        };
         let mut schedule = Schedule {
             study: &study,
             common,
@@ -107,7 +112,7 @@ impl Arguments {
         let cause = || trials.last().and_then(|trial| trial.outcome.clone().err()).unwrap_or_default();
         let best = ranked
             .first()
-            .with_context(|| format!("every trial failed, and the last because {}", cause()))?;
+            .with_context(|| format!("every trial failed, and the last because {}{advice}", cause()))?;
         let (params, failed) = (Params(&study.space, &best.point), trials.len() - ranked.len());
         let mut out = OutputFile::create(&self.output, &inputs)?;
         serde_json::to_writer(

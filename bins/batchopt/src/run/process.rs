@@ -59,8 +59,15 @@ impl Process {
         if timeout.is_some() {
             std::os::unix::process::CommandExt::process_group(&mut command, 0);
         }
-        let advice = "give the program and each argument as a word of its own, as no shell is used";
-        let child = command.spawn().with_context(|| format!("cannot start {:?} ({advice})", words[0]))?;
+        let child = command.spawn().map_err(|error| {
+            let advice = match error.kind() {
+                std::io::ErrorKind::NotFound => {
+                    "give the program and each argument as a word of its own, as no shell is used"
+                }
+                _ => "make it executable, or name its interpreter first",
+            };
+            anyhow::anyhow!("cannot start {:?}: {error}; {advice}", words[0])
+        })?;
         Ok(Self {
             child,
             output,

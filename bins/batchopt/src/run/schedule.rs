@@ -11,7 +11,7 @@ use gp_batch_opt::Optimiser;
 
 use super::process::{Process, filled};
 use crate::journal::{Journal, Study, Trial};
-use crate::values::{listed, rounded};
+use crate::values::{listed, result};
 
 /// How much later than a trial we may get a signal that was sent to all.
 const SIGNAL_LAG: Duration = Duration::from_millis(20);
@@ -199,8 +199,7 @@ impl Schedule<'_> {
                 progress.suspend(|| self.common.note(format!("Trial {number} failed at {place}: {cause}")))
             }
             Ok(value) if is_best(*value) => progress.suspend(|| {
-                self.common
-                    .note(format!("Trial {number} is the best so far: {} at {place}", rounded(*value, 9)))
+                self.common.note(format!("Trial {number} is the best so far: {} at {place}", result(*value)))
             }),
             Ok(_) => {}
         }

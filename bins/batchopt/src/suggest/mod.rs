@@ -1,21 +1,23 @@
 //! `batchopt suggest`.
 
+mod append;
 mod sheet;
 
+use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use frontend::{Common, OutputFile, counted};
 
 use self::sheet::Sheet;
 use crate::method::Method;
 use crate::space::SpaceFlags;
-use crate::values::{listed, rounded};
+use crate::values::{listed, result};
 
 const EXAMPLES: &str = "Examples:
-  batchopt suggest --space space.toml -o trials.csv
   batchopt suggest --space space.toml --trials trials.csv --batch 4
-  batchopt suggest --space space.toml --trials trials.csv --no-header >> trials.csv";
+  batchopt suggest --space space.toml --trials trials.csv --append";
 
 /// Suggest the next trials, for running by hand
 #[derive(clap::Args)]
@@ -32,6 +34,9 @@ pub(crate) struct Arguments {
     /// The new trials, as rows of the same table
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    /// Add the new trials to the table itself, and start it if it is not there
+    #[arg(long, requires = "trials", conflicts_with_all = ["output", "no_header"])]
+    append: bool,
     /// Leave out the header
     #[arg(long)]
     no_header: bool,
@@ -42,8 +47,13 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub(crate) fn run(self, common: &Common) -> Result<()> {
         let inputs: Vec<&Path> = self.space.space.iter().chain(&self.trials).map(PathBuf::as_path).collect();
-        let (mut out, space) = (OutputFile::create(&self.output, &inputs)?, self.space.read()?);
-        let sheet = Sheet::read(self.trials.as_deref(), &space, self.value_column.as_deref())?;
+        let (grown, space) = (self.trials.as_deref().filter(|_| self.append), self.space.read()?);
+        let mut out = grown.map_or_else(
+            || OutputFile::create(&self.output, &inputs),
+            |path| OutputFile::create(path, &[]),
+        )?;
+        let table = self.trials.as_deref().filter(|path| !self.append || path.exists());
+        let sheet = Sheet::read(table, &space, self.value_column.as_deref())?;
         let mut optimiser = self.method.optimiser(&space, common)?;
         for (point, value) in &sheet.trials {
             match *value {
@@ -59,7 +69,7 @@ impl Arguments {
             ));
         });
         optimiser.best().iter().for_each(|(point, value)| {
-            common.note(format!("The best is {} at {}", rounded(*value, 9), listed(&space, point)))
+            common.note(format!("The best is {} at {}", result(*value), listed(&space, point)))
         });
 
         let points = optimiser.ask(self.method.batch.into())?;
@@ -70,7 +80,15 @@ impl Arguments {
         if points.len() < self.method.batch.into() {
             common.note(format!("The space has only {} left", counted(points.len(), "untried point")));
         }
-        sheet.write(&mut out, &space, &points, !self.no_header)?;
+        if let Some(path) = grown.and(table) {
+            let (old, mut rows) = (fs::read(path)?, Vec::new());
+            sheet.write(&mut rows, &space, &points, sheet.is_new)?;
+            let new = append::continuation(&old, str::from_utf8(&rows)?)
+                .with_context(|| path.display().to_string())?;
+            out.write_all(&[old, new].concat())?;
+        } else {
+            sheet.write(&mut out, &space, &points, !self.no_header)?;
+        }
         out.commit()
     }
 }

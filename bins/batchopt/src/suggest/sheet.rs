@@ -23,6 +23,8 @@ pub(super) struct Sheet {
     value_column: usize,
     delimiter: u8,
     has_decimal_commas: bool,
+    /// Whether no table gave the header.
+    pub(super) is_new: bool,
     /// A pending trial has no value, and a failed one NaN.
     pub(super) trials: Vec<(Vec<f64>, Option<f64>)>,
     /// Why each row outside the space is.
@@ -53,6 +55,7 @@ impl Sheet {
             value_column,
             delimiter: b',',
             has_decimal_commas: false,
+            is_new: true,
             trials: Vec::new(),
             outside: Vec::new(),
         };
@@ -104,6 +107,12 @@ impl Sheet {
         let has_number = |own: &usize| {
             data.iter().any(|row| row.get(*own).is_some_and(|cell| table.parse(cell).is_some()))
         };
+        let counts_up = |own: &usize| {
+            let numbers: Vec<_> = data.iter().map(|row| table.parse(row.get(*own)?)).collect();
+            let follows = |pair: &[Option<f64>]| pair[0].is_some_and(|number| Some(number + 1.0) == pair[1]);
+            numbers == [Some(1.0)] || (numbers.len() > 1 && numbers.windows(2).all(follows))
+        };
+        let uncounted = || free.iter().copied().filter(|own| !counts_up(own));
         let only = |columns: Vec<usize>| Some(*columns.first()?).filter(|_| columns.len() == 1);
         let named = |name: &str| column(header, name).filter(is_free);
         let value_column = match value_name {
@@ -111,7 +120,14 @@ impl Sheet {
             None => named("value")
                 .or_else(|| only(VALUE_NAMES.into_iter().filter_map(named).collect()))
                 .or_else(|| only(free.clone()))
-                .or_else(|| only(free.iter().copied().filter(has_number).collect())),
+                .or_else(|| only(uncounted().filter(has_number).collect()))
+                .or_else(|| {
+                    only(
+                        uncounted()
+                            .filter(|&own| data.iter().all(|row| row.get(own).is_none_or(String::is_empty)))
+                            .collect(),
+                    )
+                }),
         };
         self.value_column = value_column.ok_or_else(|| {
             let others: Vec<&String> = free.iter().map(|&own| &header[own]).collect();
@@ -122,7 +138,7 @@ impl Sheet {
             }
             format!("the column of values is not clear among {others:?}; call it \"value\", or name it with --value-column")
         })?;
-        self.header.clone_from(header);
+        (self.header, self.is_new) = (header.clone(), false);
         self.delimiter = table.delimiter() as u8;
         // Spreadsheets write semicolons where the comma is decimal, which whole numbers alone would not show.
         let has_points = data.iter().flatten().any(|cell| cell.contains('.') && table.parse(cell).is_some());
@@ -193,8 +209,9 @@ impl Sheet {
         for point in points {
             let mut row = vec![String::new(); self.header.len()];
             for (((_, domain), &value), &own) in space.parameters().zip(point).zip(&self.columns) {
-                let takes_comma = self.has_decimal_commas && !matches!(domain, Domain::Choice(_));
-                row[own] = text(domain, value).replace('.', if takes_comma { "," } else { "." });
+                let cell = text(domain, value);
+                let takes_comma = self.has_decimal_commas && cell.parse::<f64>().is_ok();
+                row[own] = cell.replace('.', if takes_comma { "," } else { "." });
             }
             writer.write_record(row)?;
         }

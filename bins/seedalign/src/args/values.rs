@@ -2,14 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+pub(crate) use frontend::parse_scaled as number;
 use seed_align::{Ambiguity, Limit, Share};
-
-/// A number, perhaps with K, M or G for powers of a thousand.
-pub(crate) fn number(text: &str) -> Option<f64> {
-    let power = ['K', 'M', 'G'].iter().position(|&unit| text.ends_with([unit, unit.to_ascii_lowercase()]));
-    let value: f64 = text[..text.len() - usize::from(power.is_some())].parse().ok()?;
-    Some(value * 1000f64.powi(power.map_or(0, |power| power as i32 + 1))).filter(|value| value.abs() < 1e15)
-}
 
 pub(crate) fn count(text: &str) -> Option<usize> {
     number(text).filter(|value| *value >= 0.0 && value.fract() == 0.0).map(|value| value as usize)

@@ -152,7 +152,13 @@ pub(super) fn trace_words<R: Ring, const N: usize>(
     let filtered = Filtered::new::<R>(&words, start, workspace)?;
     let mut state = choose::<R, N>(&filtered.last, random);
     let mut sink = PathSink { word: path.len()..path.len(), path };
-    let score = filtered.rewind(|start, alphas| state = words.trace(start, alphas, state, &mut sink, random));
+    let score = filtered.rewind(|start, alphas| {
+        state = if R::KEEPS_BEST && !table.best_insides.is_empty() {
+            words.trace_best(start, alphas, state, &mut sink)
+        } else {
+            words.trace(start, alphas, state, &mut sink, random)
+        }
+    });
     path[0] = state as u8;
     Ok(score)
 }

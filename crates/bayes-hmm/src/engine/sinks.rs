@@ -25,6 +25,17 @@ pub(super) struct PathSink<'a> {
     pub(super) word: Range<usize>,
 }
 
+impl PathSink<'_> {
+    /// One store covers any word. What it spills falls on positions that are yet to be written.
+    #[inline(always)]
+    pub(super) fn write_word(&mut self, states: [u8; 8]) {
+        match self.path[..self.word.end].last_chunk_mut::<8>() {
+            Some(bytes) => *bytes = states,
+            None => self.path[self.word.clone()].copy_from_slice(&states[8 - self.word.len()..]),
+        }
+    }
+}
+
 impl Sink for PathSink<'_> {
     #[inline(always)]
     fn begin_word(&mut self, length: usize) -> usize {
@@ -34,11 +45,7 @@ impl Sink for PathSink<'_> {
 
     #[inline(always)]
     fn steady(&mut self, _: usize, state: usize) {
-        // One store covers any word. What it spills falls on positions that are yet to be written.
-        match self.path[..self.word.end].last_chunk_mut::<8>() {
-            Some(bytes) => *bytes = [state as u8; 8],
-            None => self.path[self.word.clone()].fill(state as u8),
-        }
+        self.write_word([state as u8; 8]);
     }
 
     #[inline(always)]

@@ -24,9 +24,10 @@ pub(super) struct Table<R, const N: usize> {
     pub(super) columns: Aligned,
     pub(super) steady: Vec<[f64; N]>,
     pub(super) log_scales: Vec<f64>,
-    /// For each word, first state and last state. For the best path they are the choice itself.
-    /// Empty unless states change often.
+    /// For each word, first state and last state. Empty unless paths are drawn and states change often.
     pub(super) thresholds: Vec<[u16; N]>,
+    /// Likewise for the best path: its state after each symbol, with the last in the highest byte.
+    pub(super) best_insides: Vec<u64>,
     ring: PhantomData<R>,
 }
 
@@ -81,6 +82,7 @@ impl<R: Ring, const N: usize> Table<R, N> {
             steady,
             log_scales,
             thresholds: Vec::new(),
+            best_insides: Vec::new(),
             ring: PhantomData,
         }
     }
@@ -89,17 +91,36 @@ impl<R: Ring, const N: usize> Table<R, N> {
     pub(super) fn with_choices(mut self, markov: &Markov, words: usize) -> Self {
         let draws = (words * (self.length - 1)) as f64 * (markov.leaving() * self.length as f64).min(1.0);
         let entries = self.splits.len() * N * N;
-        if draws > 2.0 * entries as f64 {
-            let entry = |index: usize| {
-                let weights = self.inner_weights(index / (N * N), index / N % N, index % N);
-                if R::KEEPS_BEST { [heaviest(&weights) as u16; N] } else { thresholds(weights) }
-            };
+        if R::KEEPS_BEST && draws > entries as f64 {
+            self.best_insides = vectorised(
+                #[inline(always)]
+                || self.best_insides(),
+            );
+        } else if draws > 2.0 * entries as f64 {
+            let entry =
+                |index: usize| thresholds(self.inner_weights(index / (N * N), index / N % N, index % N));
             self.thresholds = vectorised(
                 #[inline(always)]
                 || (0..entries).map(entry).collect(),
             );
         }
         self
+    }
+
+    #[inline(always)]
+    fn best_insides(&self) -> Vec<u64> {
+        let (mut insides, mut lengths) =
+            (Vec::<u64>::with_capacity(self.splits.len() * N * N), Vec::<u32>::new());
+        for (word, &(_, rest)) in self.splits.iter().enumerate() {
+            let length = if rest == 0 { 1 } else { lengths[rest as usize] + 1 };
+            lengths.push(length);
+            for (state, end) in (0..N * N).map(|pair| (pair / N, pair % N)) {
+                let next = if rest == 0 { end } else { heaviest(&self.inner_weights(word, state, end)) };
+                let later = if rest == 0 { 0 } else { insides[(rest as usize * N + next) * N + end] };
+                insides.push(later | (next as u64) << (64 - 8 * length));
+            }
+        }
+        insides
     }
 
     /// The weight of each state after a word's first symbol, between two states.

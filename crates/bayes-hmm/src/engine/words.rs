@@ -9,10 +9,10 @@ use std::ops::Range;
 use float_kernels::vectorised;
 use seqcore::memory::prefetch;
 
-use super::choose::{choose, choose_unless_steady, rule_out};
+use super::choose::{choose, choose_unless_steady, heaviest, rule_out};
 use super::passes::Steps;
 use super::ring::{Ring, keep_in_range, normalise, through, total, zip};
-use super::sinks::Sink;
+use super::sinks::{PathSink, Sink};
 use super::table::Table;
 use super::thresholds::draw;
 use super::tokens::MOST_DIGITS;
@@ -94,6 +94,30 @@ impl<R: Ring, const N: usize> Words<'_, R, N> {
         end
     }
 
+    /// As `trace`, for the best path, with the inside of each word looked up and no branch on the states.
+    pub(super) fn trace_best(
+        &self,
+        start: usize,
+        alphas: &[[f64; N]],
+        mut end: usize,
+        sink: &mut PathSink<'_>,
+    ) -> usize {
+        let (table, columns) = (self.table, self.table.columns.rows::<N>());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (alpha, &token) in alphas.iter().zip(&self.tokens[start..]).rev() {
+                    let index = token as usize;
+                    let before = heaviest(&zip(alpha, &columns[index * N + end], R::times));
+                    sink.begin_word(if index >= table.first_word { table.length } else { 1 });
+                    sink.write_word(table.best_insides[(index * N + before) * N + end].to_le_bytes());
+                    end = before;
+                }
+                end
+            },
+        )
+    }
+
     /// Writes the posterior after each symbol of some words to the end of `out`, and returns where they begin.
     /// `beta` goes from the backward variables after the words to those before them. Only that chain is
     /// serial: inside a word both passes start from its ends.
@@ -162,7 +186,6 @@ impl<R: Ring, const N: usize> Words<'_, R, N> {
                                 );
                                 choose::<R, N>(&weights, random)
                             }
-                            Some(choice) if R::KEEPS_BEST => choice[0].into(),
                             Some(thresholds) => draw(thresholds, weights, random),
                             None => choose::<R, N>(&weights(), random),
                         };

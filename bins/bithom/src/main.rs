@@ -1,0 +1,45 @@
+//! Searches protein and DNA for homologues, and shows what a family shares.
+
+mod method;
+mod profile;
+mod report;
+mod search;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use frontend::Common;
+
+const EXAMPLES: &str = "Examples:
+  bithom search queries.fa db.fa -o hits.tsv
+  bithom profile query.fa others.fa -o report.html";
+
+/// Bit-parallel homology search of protein and DNA, without an index
+#[derive(Parser)]
+#[command(name = "bithom", version, propagate_version = true, about, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Search(search::Arguments),
+    Profile(profile::Arguments),
+}
+
+fn main() -> ExitCode {
+    frontend::run("bithom", || {
+        let Cli { command, common } = Cli::try_parse()?;
+        let outcome = common.install(|| match command {
+            Command::Search(arguments) => arguments.run(&common),
+            Command::Profile(arguments) => arguments.run(&common),
+        });
+        outcome.map_err(|error| match error.downcast_ref() {
+            Some(bitwise_homology::Error::InvalidParameter(message)) => frontend::usage_error(message),
+            _ => error,
+        })
+    })
+}

@@ -1,0 +1,141 @@
+//! `bithom search`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bitwise_homology::{Column, Mode, Results, search, write_alignments, write_table};
+use clap::ValueEnum;
+use frontend::{Common, OutputFile, counted, grouped, parse_size, usage_error};
+use seqcore::Alphabet;
+
+use crate::method::{MethodFlags, require_letters};
+
+const EXAMPLES: &str = "Examples:
+  bithom search queries.fa db.fa -o hits.tsv
+  bithom search genes.fna proteins.faa.gz -e 1e-5 --genetic-code 11 --columns std,qframe,stitle
+  bithom search query.fa db.fa --format alignments
+  bithom search queries.fa shard_3.fa --db-size 2.1G";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// BLAST's tabular format
+    Table,
+    /// Alignments for people to read
+    Alignments,
+}
+
+/// Find the homologues of each query in a database
+///
+/// DNA is compared with DNA on both strands, and with protein in six frames.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// FASTA or FASTQ, of protein or DNA
+    queries: PathBuf,
+    /// The same, of any size; it needs no index
+    database: PathBuf,
+    /// Where the hits go
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Largest E-value to report [default: 10, and none with --mode classic]
+    #[arg(short, long, value_name = "E")]
+    evalue: Option<f64>,
+    /// Most targets to report for a query
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    max_targets: usize,
+    /// Letters in the whole database, when this file is a shard of it; K, M and G are understood
+    #[arg(long, value_name = "N", value_parser = parse_size)]
+    db_size: Option<u64>,
+    /// How to write the hits
+    #[arg(long, default_value = "table")]
+    format: Format,
+    /// Columns of the table, by BLAST's names [default: std]
+    ///
+    /// std stands for qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore. The others
+    /// are qlen slen score nident positive ppos gaps qframe sframe frames sstrand qcovhsp qcovs qseq sseq qtitle stitle.
+    #[arg(long, value_name = "LIST")]
+    columns: Option<String>,
+    /// Start the table with the names of its columns
+    #[arg(long)]
+    header: bool,
+    /// Compare DNA with DNA as protein, in six frames of each
+    #[arg(long)]
+    translate: bool,
+    /// Say on standard error how many pairs passed each stage
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+impl Arguments {
+    pub(crate) fn run(self, common: &Common) -> Result<()> {
+        if self.format != Format::Table && (self.header || self.columns.is_some()) {
+            return Err(usage_error("--columns and --header need --format table"));
+        }
+        let columns = Column::list(self.columns.as_deref().unwrap_or_default())?;
+        let mut options = self.method.options(self.evalue, 10.0)?;
+        options.most_targets = self.max_targets;
+        options.database_size = self.db_size;
+        options.translate = self.translate;
+        options.keep_rows =
+            self.format == Format::Alignments || columns.iter().any(|column| column.needs_rows());
+        let mut out = OutputFile::create(&self.output, &[&self.queries, &self.database])?;
+        let (queries, database) = self.method.open(&self.queries, &self.database)?;
+
+        let progress = common.progress("Searching", "letters", None);
+        let results = search(&queries, database, &options, |letters| progress.advance(letters))?;
+        drop(progress);
+        require_letters(&self.database, results.letters > 0)?;
+        if self.header {
+            writeln!(out, "{}", columns.iter().map(Column::to_string).collect::<Vec<_>>().join("\t"))?;
+        }
+        match self.format {
+            Format::Table => write_table(&mut out, &queries, &results, &columns)?,
+            Format::Alignments => write_alignments(&mut out, &queries, &results)?,
+        }
+        out.commit()?;
+        self.write_notes(&results, common);
+        if self.stats {
+            write_stages(&results, matches!(options.mode, Mode::Classic(_)))?;
+        }
+        Ok(())
+    }
+
+    fn write_notes(&self, results: &Results, common: &Common) {
+        let [ours, theirs] = results.alphabets.unwrap_or([Alphabet::Protein; 2]).map(|own| match own {
+            Alphabet::Dna if results.is_translated => "translated DNA".into(),
+            _ => own.to_string(),
+        });
+        common.note(format_args!(
+            "{} of {} queries ({ours}) have hits among {} ({theirs}, {} letters){}",
+            grouped(results.hits.iter().filter(|hits| !hits.is_empty()).count() as f64),
+            grouped(results.hits.len() as f64),
+            counted(results.targets as usize, "target"),
+            grouped(results.letters as f64),
+            results.gpu.as_ref().map_or(String::new(), |name| format!(", filtered on {name}")),
+        ));
+        if self.db_size.is_some_and(|size| size < results.letters) {
+            common.note("warning: --db-size is below the letters of this file, so the E-values are too low");
+        }
+    }
+}
+
+fn write_stages(Results { stages, .. }: &Results, is_classic: bool) -> io::Result<()> {
+    let [first, second] = if is_classic {
+        ["the global filter", "the local filter"]
+    } else {
+        ["the bitwise filter", "gapped rescoring"]
+    };
+    let rows = [
+        ("Pairs of a query and a target".into(), stages.pairs),
+        (format!("Passed {first}"), stages.filtered),
+        (format!("Passed {second}"), stages.aligned),
+        ("Reported".into(), stages.reported),
+    ];
+    rows.iter().try_for_each(|(stage, count): &(String, u64)| {
+        let percent = 100.0 * *count as f64 / stages.pairs.max(1) as f64;
+        writeln!(io::stderr(), "{stage:<30}{:>16}{percent:>9.3}%", grouped(*count as f64))
+    })
+}
