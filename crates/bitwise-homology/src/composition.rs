@@ -25,20 +25,20 @@ pub(crate) fn mask_repeats(codes: &[u8], scheme: &Scheme) -> Option<Vec<u8>> {
     masked
 }
 
-/// The points of an alignment's score that the composition of its two segments explains. It is the lesser of two
-/// estimates, as one overdoes it for long, weak alignments and the other for short ones.
+/// The points of an alignment's score that the composition of its two segments explains.
 ///
 /// The second null model of Barrett, Hughey and Karplus (1997) takes off what one segment scores against residues
 /// drawn at random from the other. Any good alignment has some of that, and the statistics already allow for it. So
 /// it counts in full only where it is half the score or more, and in proportion below.
 ///
-/// Schäffer et al. (2001) scale the score by what a point is worth at these compositions.
+/// That overdoes it for long, weak alignments of DNA. They lose no more than if the score were scaled by what a point is
+/// worth at these compositions (Schäffer et al., 2001). For protein, scaling lets too much low complexity through.
 pub(crate) fn bias(ours: &[u8], theirs: &[u8], score: f64, scheme: &Scheme) -> f64 {
     let (ours, theirs) = (count_codes(ours), count_codes(theirs));
     let nats = explained(&ours, &theirs, scheme).midpoint(explained(&theirs, &ours, scheme));
     let points = nats.max(0.0) / scheme.nats_per_point;
-    (points * (2.0 * points / score.max(1.0)).min(1.0))
-        .min(score.max(0.0) * (1.0 - worth(&ours, &theirs, scheme)))
+    let points = points * (2.0 * points / score.max(1.0)).min(1.0);
+    if scheme.is_dna() { points.min(score.max(0.0) * (1.0 - worth(&ours, &theirs, scheme))) } else { points }
 }
 
 /// Karlin and Altschul's lambda at two compositions, as a share of the usual one, and at most all of it.

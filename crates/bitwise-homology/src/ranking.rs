@@ -65,10 +65,14 @@ impl<'a> Comparison<'a> {
 
     pub(crate) fn rate(&self, score: f64, query: &Frame, target: &Frame) -> f64 {
         // Stops leave six frames of unrelated DNA about as many chance hits as one protein has.
-        let strands = if self.readings[0] == Reading::BothStrands { 2.0 } else { 1.0 };
+        let trials = match self.readings {
+            [Reading::BothStrands, _] => 2.0,
+            [Reading::SixFrames(_), Reading::SixFrames(_)] => 6.0,
+            _ => 1.0,
+        };
         let letters = self.size.map_or(1, |_| target.codes.len() * self.readings[1].step());
         self.scheme.statistics.log_expected(score, [query.codes.len(), target.codes.len()])
-            + libm::log(strands / letters as f64)
+            + libm::log(trials / letters as f64)
     }
 
     /// The points of a path's score that are put down to composition.
