@@ -15,6 +15,7 @@ from suites import (
     long_reads,
     measure,
     qgmap,
+    readclust,
     repair,
     seedalign,
     seedlab,
@@ -31,6 +32,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "hmmseg": hmmseg.run,
     "batchopt": batchopt.run,
     "bithom": bithom.run,
+    "readclust": readclust.run,
 }
 
 

@@ -1,4 +1,4 @@
-"""Picard and samtools accept what `qgmap` writes, and find nothing in it to correct."""
+"""Picard and samtools accept what `qgmap` and `readclust` write, and find nothing in it to correct."""
 
 import re
 from dataclasses import dataclass
@@ -35,11 +35,16 @@ def case(request, tmp_path_factory):
     return folder / "genome.fa", [folder / "hard.fq"]
 
 
-@pytest.fixture(scope="module", params=["hybrid", "fast", "tree"])
+@pytest.fixture(scope="module", params=["hybrid", "fast", "tree", "clustered"])
 def mapped(request, case):
     reference, reads = case
     bam = reference.with_name(f"{request.param}.bam")
-    qgmap("map", reference, *reads, "--mode", request.param, "--secondary", 2, "-R", GROUP, "-o", bam)
+    if request.param == "clustered":
+        run(needs.peer("bwa"), "index", reference)
+        mapper = "--mapper=bwa mem -t {threads} {ref} {reads}"
+        run(needs.binary("readclust"), "map", reference, *reads, mapper, "-R", GROUP, "-o", bam)
+    else:
+        qgmap("map", reference, *reads, "--mode", request.param, "--secondary", 2, "-R", GROUP, "-o", bam)
     samtools("faidx", reference)
     samtools("dict", reference, "-o", reference.with_suffix(".dict"))
     return Mapped(reference, bam)

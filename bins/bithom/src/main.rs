@@ -30,8 +30,25 @@ enum Command {
     Profile(profile::Arguments),
 }
 
+/// Some of these would pass for a short flag and its value.
+const BLAST_FLAGS: [(&str, &str); 8] = [
+    ("-query", "the first argument"),
+    ("-db", "the second argument"),
+    ("-out", "-o"),
+    ("-outfmt", "--columns or --format"),
+    ("-evalue", "-e"),
+    ("-num_threads", "-t"),
+    ("-max_target_seqs", "--max-targets"),
+    ("-dbsize", "--db-size"),
+];
+
 fn main() -> ExitCode {
     frontend::run("bithom", || {
+        if let Some((theirs, ours)) =
+            BLAST_FLAGS.iter().find(|(flag, _)| std::env::args_os().any(|word| word == *flag))
+        {
+            return Err(frontend::usage_error(format!("{theirs} is BLAST's flag; here use {ours}")));
+        }
         let Cli { command, common } = Cli::try_parse()?;
         let outcome = common.install(|| match command {
             Command::Search(arguments) => arguments.run(&common),

@@ -85,10 +85,10 @@ impl MethodFlags {
     pub(crate) fn options(&self, given: Option<f64>, usual: f64) -> Result<Options> {
         let mut classic = Classic::default();
         classic.sigmas = self.sigmas.unwrap_or(classic.sigmas);
-        classic.overlap = self.min_overlap.unwrap_or(classic.overlap);
-        classic.window = self.window.unwrap_or(classic.window);
-        classic.excess = self.excess;
         classic.chunk = self.chunk.unwrap_or(classic.chunk);
+        classic.overlap = self.min_overlap.unwrap_or(classic.overlap.min(classic.chunk));
+        classic.window = self.window.unwrap_or(classic.window.min(classic.chunk));
+        classic.excess = self.excess;
         if self.mode != ModeFlag::Classic && classic != Classic::default() {
             return Err(usage_error(
                 "--sigmas, --min-overlap, --window, --excess and --chunk need --mode classic",

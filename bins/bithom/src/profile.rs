@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// Largest E-value of a region, for its two sequences alone [default: 0.001, and none with --mode classic]
-    #[arg(short, long, value_name = "E")]
+    #[arg(short, long, value_name = "E", allow_negative_numbers = true)]
     evalue: Option<f64>,
     /// Write a table of each residue's conservation
     #[arg(long, value_name = "FILE")]

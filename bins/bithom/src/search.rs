@@ -7,7 +7,7 @@ use anyhow::Result;
 use bitwise_homology::{Column, Mode, Results, search, write_alignments, write_table};
 use clap::ValueEnum;
 use frontend::{Common, OutputFile, counted, grouped, parse_size, usage_error};
-use seqcore::Alphabet;
+use seqcore::{Alphabet, Sequence};
 
 use crate::method::{MethodFlags, require_letters};
 
@@ -39,7 +39,7 @@ pub(crate) struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// Largest E-value to report [default: 10, and none with --mode classic]
-    #[arg(short, long, value_name = "E")]
+    #[arg(short, long, value_name = "E", allow_negative_numbers = true)]
     evalue: Option<f64>,
     /// Most targets to report for a query
     #[arg(long, value_name = "N", default_value_t = 5000)]
@@ -96,14 +96,14 @@ impl Arguments {
             Format::Alignments => write_alignments(&mut out, &queries, &results)?,
         }
         out.commit()?;
-        self.write_notes(&results, common);
+        self.write_notes(&queries, &results, common);
         if self.stats {
             write_stages(&results, matches!(options.mode, Mode::Classic(_)))?;
         }
         Ok(())
     }
 
-    fn write_notes(&self, results: &Results, common: &Common) {
+    fn write_notes(&self, queries: &[Sequence], results: &Results, common: &Common) {
         let [ours, theirs] = results.alphabets.unwrap_or([Alphabet::Protein; 2]).map(|own| match own {
             Alphabet::Dna if results.is_translated => "translated DNA".into(),
             _ => own.to_string(),
@@ -116,6 +116,23 @@ impl Arguments {
             grouped(results.letters as f64),
             results.gpu.as_ref().map_or(String::new(), |name| format!(", filtered on {name}")),
         ));
+        if results.masked_queries > 0 {
+            let count = grouped(results.masked_queries as f64);
+            common.note(format_args!(
+                "warning: {count} of the queries are simple repeats, which need --no-bias-correction"
+            ));
+        }
+        let looks_like_dna = |own: &&Sequence| {
+            own.letters().len() >= 30 && own.letters().iter().all(|letter| b"ACGTUN".contains(letter))
+        };
+        if let Some(odd) =
+            queries.iter().filter(|own| own.alphabet() == Alphabet::Protein).find(looks_like_dna)
+        {
+            common.note(format_args!(
+                "warning: '{}' looks like DNA, but was searched as protein; give DNA a file of its own",
+                odd.name()
+            ));
+        }
         if self.db_size.is_some_and(|size| size < results.letters) {
             common.note("warning: --db-size is below the letters of this file, so the E-values are too low");
         }

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use frontend::{Common, ReadFlags};
-use seqcore::ReadGroup;
+use clap::{Args, Parser, Subcommand};
+use frontend::{AlignmentFlags, Common, ReadFlags};
 
 use crate::method::MethodArgs;
 
@@ -53,15 +52,8 @@ pub(crate) struct MapArgs {
     pub(crate) reads: PathBuf,
     /// Second mates, in the same order
     pub(crate) mates: Option<PathBuf>,
-    /// Where the alignments go
-    #[arg(short, long, value_name = "FILE", default_value = "-")]
-    pub(crate) output: PathBuf,
-    /// The format of the output [default: BAM if its name ends in .bam, or else SAM]
-    #[arg(long)]
-    pub(crate) format: Option<Format>,
-    /// The read group's header line, such as '@RG\tID:lane1\tSM:sample'
-    #[arg(short = 'R', long, value_name = "LINE")]
-    pub(crate) read_group: Option<ReadGroup>,
+    #[command(flatten)]
+    pub(crate) alignments: AlignmentFlags,
     /// The most secondary records to write for one read
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub(crate) secondary: u16,
@@ -69,10 +61,4 @@ pub(crate) struct MapArgs {
     pub(crate) read_flags: ReadFlags,
     #[command(flatten)]
     pub(crate) method: MethodArgs,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Format {
-    Sam,
-    Bam,
 }

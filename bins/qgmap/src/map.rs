@@ -6,9 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use frontend::{Common, OutputFile, counted, usage_error};
 use qgram_kdtree::ReadMapper;
-use seqcore::{AlignmentEncoder, AlignmentFormat, EncoderOptions, Mappings, ReadBatch, map_reads};
+use seqcore::{AlignmentEncoder, Mappings, ReadBatch, map_reads};
 
-use crate::args::{Format, MapArgs};
+use crate::args::MapArgs;
 use crate::method::open_index;
 
 pub(crate) fn run(args: &MapArgs, common: &Common) -> Result<()> {
@@ -16,13 +16,14 @@ pub(crate) fn run(args: &MapArgs, common: &Common) -> Result<()> {
     options.split_reads = true;
     // The first alternative gives the XS tag.
     options.max_alternatives = usize::from(args.secondary).max(1);
-    let encoding = encoder_options(args)?;
+    let mut encoding = args.alignments.encoder_options(env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"))?;
+    encoding.secondary = args.secondary > 0;
     let inputs: Vec<&Path> =
         [&*args.reference, &args.reads].into_iter().chain(args.mates.as_deref()).collect();
     if inputs.iter().filter(|&&path| path == "-").count() > 1 {
         return Err(usage_error("standard input is given twice; give interleaved pairs as one -"));
     }
-    let mut out = OutputFile::create(&args.output, &inputs)?;
+    let mut out = OutputFile::create(&args.alignments.output, &inputs)?;
     // The reads come first, so that a wrong name shows before a long wait for the index.
     let reads = args.read_flags.open(&args.reads, args.mates.as_deref())?;
 
@@ -51,25 +52,6 @@ pub(crate) fn run(args: &MapArgs, common: &Common) -> Result<()> {
     drop(progress);
     common.note(total.summary());
     Ok(())
-}
-
-fn encoder_options(args: &MapArgs) -> Result<EncoderOptions> {
-    let extension = args.output.extension().unwrap_or_default().to_ascii_lowercase();
-    let mut options = EncoderOptions::default();
-    options.format = match (args.format, extension.to_str()) {
-        (Some(Format::Bam), _) | (None, Some("bam")) => AlignmentFormat::Bam,
-        (None, Some(other @ ("cram" | "gz" | "bgz" | "bz2" | "xz" | "zst"))) => {
-            return Err(usage_error(format!("qgmap does not write .{other}; name the output .sam or .bam")));
-        }
-        _ => AlignmentFormat::Sam,
-    };
-    options.read_group = args.read_group.clone();
-    options.secondary = args.secondary > 0;
-    options.program = env!("CARGO_PKG_NAME").into();
-    options.version = env!("CARGO_PKG_VERSION").into();
-    let words: Vec<_> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
-    options.command_line = words.join(" ");
-    Ok(options)
 }
 
 /// Counts of reads.

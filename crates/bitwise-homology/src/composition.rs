@@ -63,10 +63,15 @@ fn worth(ours: &[usize; CODES], theirs: &[usize; CODES], scheme: &Scheme) -> f64
     share.min(1.0)
 }
 
+/// A short segment says little of its composition, so it is taken with so many residues of no bias.
+const ORDINARY_RESIDUES: f64 = 6.0;
+
 fn explained(source: &[usize; CODES], drawn: &[usize; CODES], scheme: &Scheme) -> f64 {
-    let total = source.iter().sum::<usize>().max(1) as f64;
+    let total = source.iter().sum::<usize>() as f64 + ORDINARY_RESIDUES;
     let mean_odds = |odds: &[f32; CODES]| {
-        odds.iter().zip(source).map(|(&odds, &count)| f64::from(odds) * count as f64).sum::<f64>() / total
+        (odds.iter().zip(source).map(|(&odds, &count)| f64::from(odds) * count as f64).sum::<f64>()
+            + ORDINARY_RESIDUES)
+            / total
     };
     let present = drawn.iter().zip(&scheme.odds).filter(|(count, _)| **count > 0);
     present.map(|(&count, odds)| count as f64 * libm::log(mean_odds(odds))).sum()

@@ -43,6 +43,8 @@ pub struct Results {
     pub letters: u64,
     /// What the queries and the targets are made of, unless there were none.
     pub alphabets: Option<[Alphabet; 2]>,
+    /// The queries that are nearly all simple repeats, in which no alignment starts.
+    pub masked_queries: usize,
     /// Whether DNA was translated.
     pub is_translated: bool,
     /// The adapter, if the first filter ran on one.
@@ -147,12 +149,18 @@ pub(crate) fn search_with(
     stages.pairs = targets.saturating_mul(queries.len() as u64);
     stages.reported =
         hits.iter().map(|own| own.chunk_by(|a, b| a.target.index == b.target.index).count() as u64).sum();
+    let is_masked = |frame: &Frame| {
+        frame.masked.as_ref().is_some_and(|own| {
+            own.iter().filter(|&&code| usize::from(code) < scheme.definite()).count() * 5 < own.len()
+        })
+    };
     Ok(Results {
         hits,
         stages,
         targets,
         letters,
         alphabets: target_alphabet.filter(|_| !queries.is_empty()).map(|_| alphabets),
+        masked_queries: query_frames.iter().filter(|frame| frame.number == 1 && is_masked(frame)).count(),
         is_translated: readings.iter().any(|reading| reading.step() > 1),
         gpu: engine.adapter(),
     })

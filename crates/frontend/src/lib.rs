@@ -15,6 +15,7 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
+mod alignments;
 mod bigwig;
 mod common;
 mod destination;
@@ -27,6 +28,7 @@ mod progress;
 mod reads;
 mod svg;
 
+pub use alignments::AlignmentFlags;
 pub use bigwig::write_bigwig;
 pub use common::Common;
 pub use exit::{run, usage_error};

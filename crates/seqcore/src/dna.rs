@@ -86,7 +86,13 @@ pub fn reverse_complement(bases: &[u8]) -> Vec<u8> {
 #[inline]
 pub fn extend_reverse_complement(out: &mut Vec<u8>, bases: &[u8]) {
     if letters::all_plain(bases) {
-        out.extend(bases.iter().rev().map(|&letter| letters::plain_complement(letter)));
+        let (rest, words) = bases.as_rchunks();
+        let start = out.len();
+        out.resize(start + 8 * words.len(), 0);
+        for (to, from) in out[start..].as_chunks_mut().0.iter_mut().zip(words.iter().rev()) {
+            *to = letters::plain_complements(u64::from_be_bytes(*from)).to_le_bytes();
+        }
+        out.extend(rest.iter().rev().map(|&letter| complement(letter)));
     } else {
         out.extend(bases.iter().rev().map(|&letter| complement(letter)));
     }

@@ -38,6 +38,15 @@ pub(crate) fn respell(bases: &mut [u8]) -> Result<(), String> {
     Ok(())
 }
 
+/// The complements of eight letters that are A, C, G, T or N.
+#[inline]
+pub(crate) fn plain_complements(letters: u64) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    // Of the five, only A and T have bit 1 clear, and only N has bit 3 set.
+    let (is_weak, is_n) = (!letters >> 1 & ONES, letters >> 3 & ONES);
+    letters ^ (is_weak * u64::from(b'A' ^ b'T')) ^ ((ONES ^ is_weak ^ is_n) * u64::from(b'C' ^ b'G'))
+}
+
 /// The complement of A, C, G, T or N, by arithmetic that vectorises.
 #[inline]
 pub(crate) fn plain_complement(letter: u8) -> u8 {

@@ -45,6 +45,7 @@ pub use hash::{hash_bytes, mix};
 pub use insert::{InsertModel, InsertTally, Orientation};
 pub use kmer::{Kmer, kmers};
 pub use mapper::{Mapper, Mappings};
+pub use pipeline::run_in_order;
 pub use read::{Fragment, Read, ReadBatch};
 pub use reads::{QualityOffset, ReadSource, map_reads};
 pub use reference::Reference;

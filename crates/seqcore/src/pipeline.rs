@@ -14,9 +14,9 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Calls `job` with reusable scratch space until it returns `None`. Jobs number themselves from zero
+/// Calls `job` on all threads, with reusable scratch space, until it returns `None`, and gives `sink` its results in order. Jobs number themselves from zero
 /// without gaps. The error returned is that with the lowest number.
-pub(crate) fn run_in_order<S: Default + Send, T: Send, E: Send>(
+pub fn run_in_order<S: Default + Send, T: Send, E: Send>(
     job: impl Fn(&mut S) -> Option<(u64, Result<T, E>)> + Sync,
     sink: impl FnMut(T) -> Result<(), E> + Send,
 ) -> Result<(), E> {

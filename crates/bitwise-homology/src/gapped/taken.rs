@@ -7,8 +7,8 @@ use super::LONGEST_PIECE;
 use crate::hit::{Path, Run};
 use crate::scheme::Scheme;
 
-/// Within an alignment's rows and columns, no other starts this near it. Those would be shifted copies of a repeat.
-const CLEARANCE: usize = 256;
+/// Within an alignment's rows and columns, no other starts this near it. Those would be shifts of a short repeat.
+const CLEARANCE: usize = 32;
 
 /// The paths found so far, filed by the squares of the matrix that they keep clear.
 #[derive(Default)]
@@ -91,7 +91,10 @@ impl Taken {
         for first in rows.clone().step_by(CLEARANCE) {
             let end = (first + CLEARANCE).min(rows.end);
             for square in squares(first..end, cleared(&path, first).start..cleared(&path, end - 1).end) {
-                self.squares.entry(square).or_default().push(self.paths.len());
+                let listed = self.squares.entry(square).or_default();
+                if listed.last() != Some(&self.paths.len()) {
+                    listed.push(self.paths.len());
+                }
             }
         }
         self.paths.push(path);

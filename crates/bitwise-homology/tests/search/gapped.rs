@@ -61,7 +61,7 @@ fn a_weak_region_beside_a_strong_one_is_kept_apart() {
     assert!(found.len() == 2 && found[0].identities >= 200 && found[1].identities == 12, "{found:?}");
 
     let [weak, strong] = [50, 400].map(|len| Maker::new(len as u64, DNA).random(len));
-    let spaced = |letter: u8| [&weak[..], &vec![letter; 35], &strong].concat();
+    let spaced = |letter: u8| [&weak[..], &[letter; 35], &strong].concat();
     let found =
         hits(&spaced(b'A'), &spaced(b'C'), |options| (options.evalue, options.correct_bias) = (0.01, false));
     assert_eq!(found.iter().map(|hit| hit.identities).collect::<Vec<_>>(), [400, 50]);

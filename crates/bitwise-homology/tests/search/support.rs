@@ -40,7 +40,7 @@ impl Maker {
             let start = self.0.random_range(0..source.len());
             let part = self.copy(
                 &source[start..source.len().min(start + 90)],
-                if index % 3 == 0 { chance } else { 0.0 },
+                if index.is_multiple_of(3) { chance } else { 0.0 },
             );
             self.flanked(index * 7 % 150, &part, index * 13 % 110)
         };
