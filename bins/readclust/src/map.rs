@@ -63,6 +63,14 @@ impl Arguments {
         }
         let mut out = OutputFile::create(&self.alignments.output, &inputs)?;
         let (reads, reference) = (self.reads.open()?, Reference::open(&self.reference)?);
+        if reference.contig_count() >= 100
+            && (0..reference.contig_count()).all(|contig| reference.span(contig).len() <= 300)
+        {
+            common.note(format_args!(
+                "warning: {} looks like reads; the reference comes first",
+                self.reference.display()
+            ));
+        }
         let encoder = AlignmentEncoder::new(&reference, &encoding)
             .with_context(|| self.reference.display().to_string())?;
         let own_mapper;

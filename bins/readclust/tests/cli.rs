@@ -96,7 +96,7 @@ fn a_failing_mapper_is_an_error_with_its_message_and_leaves_nothing() {
     folder.write("nowhere.sh", NOWHERE);
     let files = fs::read_dir(folder.0.path()).unwrap().count();
     for (mapper, code, cause) in [
-        ("sh -c 'echo no index here >&2; exit 3' {reads}", 1, "exit status: 3. It said:\n  no index here"),
+        ("sh -c 'echo no index here >&2; exit 3' {reads}", 1, "is built. It said:\n  no index here"),
         ("sh -c 'sh nowhere.sh \"$@\" | head -5; echo disk full >&2' _ {reads}", 1, "stopped early"),
         ("sh -c 'sh nowhere.sh \"$@\" | sed s/^r1/r2/' _ {reads}", 1, "the mapper"),
         ("cat {reads}", 1, "cannot be used"),

@@ -64,7 +64,8 @@ fn both_modes_find_the_pair_at_63_percent_and_the_transposed_domains() {
         let query = maker.random(800);
         let [first, second] = [200..300, 500..600].map(|range| maker.copy(&query[range], 0.63));
         let pair = hits(&query, &maker.flanked(174, &first, 500), mode);
-        assert!(lies_at(&pair[0], [200, 300, 174, 274], 30), "{pair:?}");
+        // The best local alignment may run on into a flank by chance.
+        assert!(lies_at(&pair[0], [200, 300, 174, 274], 70), "{pair:?}");
         assert!((0.45..0.8).contains(&(pair[0].identities as f64 / pair[0].columns as f64)));
 
         let found =

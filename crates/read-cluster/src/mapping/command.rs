@@ -117,7 +117,7 @@ impl MapperCommand {
         })?;
         let expected = fragments * reads.len() as u64;
         let cause = if !status.success() {
-            format!("failed with {status}")
+            format!("failed with {status}; check its command, and that its index is built")
         } else if output.metadata()?.len() == 0 {
             "wrote nothing; it must write SAM to its standard output".into()
         } else {
@@ -134,10 +134,13 @@ impl MapperCommand {
                     filed.primaries
                 ),
                 Err(error @ Error::Temporary(_)) => return Err(error),
-                Err(error) => format!(
-                    "wrote output that cannot be used: {}",
-                    error.to_string().replace(&*output.to_string_lossy(), "its output")
-                ),
+                Err(error) => {
+                    let text = error.to_string().replace(&*output.to_string_lossy(), "its output");
+                    format!(
+                        "wrote output that cannot be used as SAM: {}",
+                        text.trim_end_matches("; repair or remove the record")
+                    )
+                }
             }
         };
         Err(Error::Mapper(format!("the mapper {program:?} {cause}{}", last_words(&mut messages)?)))
@@ -175,9 +178,9 @@ fn file_records(
         let fragment = fragment.filter(|&own| own < fragments).ok_or_else(unknown)?;
         match (are_pairs, record.mate) {
             (false, _) => Ok((fragment, record.alignment)),
-            (true, Mate::Only) => {
-                Err(Error::Mapper("it took mates for single reads; give it the two files as a pair".into()))
-            }
+            (true, Mate::Only) => Err(Error::Mapper(
+                "it took mates for single reads; pairs reach it as two files, never interleaved".into(),
+            )),
             (true, mate) => Ok((2 * fragment + u64::from(mate == Mate::Second), record.alignment)),
         }
     };

@@ -116,7 +116,7 @@ impl Results {
         match self.0[usize::from(is_mate)].next_read()? {
             (1, alignments) => Ok(alignments),
             (count, _) => Err(Error::Mapper(format!(
-                "the mapper gave {count} primary records for a read; it must give one for each"
+                "the mapper gave {count} primary records for a read; it must give one for each, and take pairs as two files"
             ))),
         }
     }

@@ -4,22 +4,23 @@ mod command;
 mod job;
 mod place;
 mod repeats;
+mod routes;
 mod stored;
 
 use std::io::{BufReader, BufWriter, Seek};
 
 use seqcore::{
-    Alignment, InsertTally, Mapper, Mappings, Orientation, Read, ReadBatch, ReadSource, Reference,
+    Alignment, InsertModel, InsertTally, Mapper, Mappings, Orientation, Read, ReadBatch, ReadSource,
+    Reference,
 };
 
 pub use self::command::MapperCommand;
 use self::job::Job;
 use self::place::{Guide, Placer, SURE};
 use self::repeats::Repeats;
-use self::stored::{put_alignments, take_alignments};
+use self::routes::Routes;
 use crate::anchors::Anchors;
 use crate::clustering::Clustering;
-use crate::codec::{Cursor, put};
 use crate::spool::{Pair, Spool, digest, reads_of};
 use crate::{ClusterFile, Error, Library, Options, Summary};
 
@@ -81,23 +82,15 @@ impl<'a> ClusteredMapper<'a> {
     ) -> Result<MapSummary, E> {
         let (mut spool, clusters, file) = self.clusters_of(reads, &progress)?;
         let mut summary = MapSummary { clusters, ..Default::default() };
-        let (mut placed, leftovers) = self.place_members(&mut spool, file, &mut summary, &progress)?;
+        let (mut placed, leftovers, inserts) =
+            self.place_members(&mut spool, file, &mut summary, &progress)?;
         let mut leftovers = leftovers.run(self.reference, self.backend)?;
 
         let mut read_placed = placed.reader().map_err(Error::from)?;
         let gather = || {
-            let (mut bytes, mut mappings) = (Vec::new(), Mappings::default());
+            let mut bytes = Vec::new();
             read_placed(&mut bytes)?;
-            let mut cursor = Cursor(&bytes);
-            while let Some((is_pair, is_placed)) = cursor.flag().zip(cursor.flag()) {
-                for _ in 0..=u8::from(is_pair) {
-                    match is_placed {
-                        true => mappings.push_read(take_alignments(&mut cursor)?),
-                        false => mappings.push_read(leftovers.next_read(is_pair)?),
-                    }
-                }
-            }
-            Ok(mappings)
+            routes::gather(&bytes, &mut leftovers, inserts)
         };
         let finish = |fragments: &[Pair<'_>], mappings: Mappings| {
             let mut batch = ReadBatch::default();
@@ -188,14 +181,14 @@ impl<'a> ClusteredMapper<'a> {
         Ok((places, inserts))
     }
 
-    /// For each fragment, whether it is a pair, whether it is placed, and if so its alignments; and the rest as a job.
+    /// The routes of each block, the job for the reads that are left, and the library's inserts.
     fn place_members(
         &self,
         spool: &mut Spool,
         file: Option<ClusterFile>,
         summary: &mut MapSummary,
         progress: &(impl Fn(u64) + Sync),
-    ) -> Result<(Spool, Job), Error> {
+    ) -> Result<(Spool, Job, Option<InsertModel>), Error> {
         let (mut frames, mut guide) = (None, None);
         if let Some(ClusterFile { contents, frames: own, .. }) = file {
             let (places, tally) = self.map_anchors(&contents.anchors)?;
@@ -211,32 +204,19 @@ impl<'a> ClusteredMapper<'a> {
                 Some((guide, packed)) => Placer::new(guide).place_block(fragments, &packed)?,
                 None => vec![None; fragments.len()],
             };
-            let (mut bytes, mut left, mut count) = (Vec::new(), ReadBatch::default(), 0);
-            for (&(first, second), own) in fragments.iter().zip(alignments) {
-                put(&mut bytes, second.is_some().into());
-                put(&mut bytes, own.is_some().into());
-                let Some((own, mate)) = own else {
-                    left.push(first, second);
-                    continue;
-                };
-                for alignment in [own].into_iter().chain(mate) {
-                    put_alignments(&mut bytes, &[alignment]);
-                    count += 1;
-                }
-            }
-            progress(count + left.len() as u64);
-            Ok::<_, Error>((bytes, left, count))
+            progress(fragments.iter().copied().flat_map(reads_of).count() as u64);
+            Ok::<_, Error>(Routes::new(fragments, alignments))
         };
         spool.each_block(
             || frames.as_mut().map(|own| own.next()).transpose(),
             work,
-            |(bytes, left, count)| {
-                summary.placed += count;
-                left.fragments().try_for_each(|own| leftovers.push((own.first, own.second)))?;
-                Ok(placed.push(&bytes)?)
+            |routes| {
+                summary.placed += routes.placed;
+                routes.sent.fragments().try_for_each(|own| leftovers.push((own.first, own.second)))?;
+                Ok(placed.push(&routes.bytes)?)
             },
         )?;
-        Ok((placed, leftovers))
+        Ok((placed, leftovers, guide.and_then(|guide| guide.inserts)))
     }
 }
 

@@ -22,7 +22,7 @@ const LONE_SHARE: f64 = 0.15;
 /// How far an indel may shift a member.
 const REACH: usize = 31;
 /// How far from the mean a proper pair's insert may be, in standard deviations.
-const WIDEST_INSERT: f64 = 4.0;
+const WIDEST_INSERT: f64 = 4.5;
 /// How many reads ahead memory is fetched.
 const AHEAD: usize = 4;
 const SCORING: Scoring = Scoring::SHORT_READS;
@@ -47,7 +47,14 @@ struct Spot {
 }
 
 /// The alignments of a read and of its mate.
-type Placed = (Alignment, Option<Alignment>);
+pub(super) type Placed = (Alignment, Option<Alignment>);
+
+pub(super) fn is_proper(a: &Alignment, b: &Alignment, model: InsertModel) -> bool {
+    insert_of(a, b).is_some_and(|(orientation, size)| {
+        orientation == model.orientation
+            && (size as f64 - model.mean).abs() <= WIDEST_INSERT * model.deviation
+    })
+}
 
 pub(super) struct Placer<'a> {
     guide: &'a Guide<'a>,
@@ -88,11 +95,8 @@ impl<'a> Placer<'a> {
             let mut placed = self.place(first.bases, &own[0].links)?;
             let Some(second) = second else { return Some((placed, None)) };
             let (mut mate, model) = (self.place(second.bases, &own[1].links)?, self.guide.inserts?);
-            let (orientation, size) = insert_of(&placed, &mate)?;
             (placed.proper_pair, mate.proper_pair) = (true, true);
-            (orientation == model.orientation
-                && (size as f64 - model.mean).abs() <= WIDEST_INSERT * model.deviation)
-                .then_some((placed, Some(mate)))
+            is_proper(&placed, &mate, model).then_some((placed, Some(mate)))
         };
         Ok(fragments.iter().map(place).collect())
     }
