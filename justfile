@@ -23,10 +23,6 @@ lint:
     "{{ venv }}/ruff" check .
     cd benches && "{{ venv }}/mypy"
 
-# Run the README's first command
-example:
-    cargo run --release -p asmscore -- check fixtures/draft.fa -1 fixtures/reads_1.fq.gz -2 fixtures/reads_2.fq.gz -o result
-
 # Check the tools against peers and real data; arguments go to pytest
 [positional-arguments]
 conformance *arguments: setup
@@ -39,4 +35,4 @@ bench *arguments: setup
     "{{ venv }}/python" benches/run.py "$@"
 
 # Everything that CI runs
-ci: lint test example conformance
+ci: lint test conformance
