@@ -10,6 +10,7 @@ from suites import (
     asmscore,
     batchopt,
     bithom,
+    clusters,
     compare,
     hmmseg,
     long_reads,
@@ -33,6 +34,7 @@ SUITES: dict[str, Callable[[Path], None]] = {
     "batchopt": batchopt.run,
     "bithom": bithom.run,
     "readclust": readclust.run,
+    "clusters": clusters.run,
 }
 
 

@@ -8,6 +8,7 @@ use frontend::{Common, ReadFlags};
 use crate::ale::AleArgs;
 use crate::check::CheckArgs;
 use crate::compare::CompareArgs;
+use crate::gather::GatherArgs;
 use crate::lap::LapArgs;
 
 const EXAMPLES: &str = "\
@@ -39,6 +40,8 @@ pub(crate) enum Command {
     Lap(LapArgs),
     /// Score an assembly from alignments, with the options and output of ALE
     Ale(AleArgs),
+    /// Map and score one shard of the reads, for `check --evidence`
+    Gather(GatherArgs),
 }
 
 #[derive(Args)]

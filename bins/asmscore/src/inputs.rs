@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use assembly_likelihood::{Error, Evidence};
-use frontend::{Common, usage_error};
+use frontend::{Common, refuse_repeated_inputs, shown, usage_error};
 use qgram_kdtree::{MapperOptions, ReadMapper};
 use seqcore::{AlignmentSource, ReadSource, Reference};
 
@@ -20,18 +20,7 @@ impl ReadArgs {
         if self.first.len() != self.second.len() {
             return Err(usage_error("give one -2 for each -1, or use -r for single or interleaved reads"));
         }
-        let paths: Vec<&Path> = self.paths().chain([assembly]).collect();
-        let identities: Vec<PathBuf> =
-            paths.iter().map(|&path| path.canonicalize().unwrap_or(path.into())).collect();
-        for (index, &path) in paths.iter().enumerate() {
-            if identities[..index].contains(&identities[index]) {
-                return Err(usage_error(format!("{} is given twice; name each input once", shown(path))));
-            }
-            if path != Path::new("-") {
-                path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
-            }
-        }
-        Ok(())
+        refuse_repeated_inputs(&self.paths().chain([assembly]).collect::<Vec<_>>())
     }
 
     pub(crate) fn add_to(
@@ -83,14 +72,14 @@ impl ReadArgs {
 }
 
 pub(crate) fn mapper(assembly: &Reference, common: &Common, max_alternatives: usize) -> Result<ReadMapper> {
+    Ok(ReadMapper::new(assembly, &mapper_options(common, max_alternatives))?)
+}
+
+pub(crate) fn mapper_options(common: &Common, max_alternatives: usize) -> MapperOptions {
     let mut options = MapperOptions::default();
     options.seed = common.seed;
     options.max_alternatives = max_alternatives;
     // Reads that far from the assembly are of another organism, and no evidence on this one.
     options.tolerant = false;
-    Ok(ReadMapper::new(assembly, &options)?)
-}
-
-pub(crate) fn shown(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    options
 }

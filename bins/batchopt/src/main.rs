@@ -37,7 +37,7 @@ enum Command {
 
 fn main() -> ExitCode {
     frontend::run("batchopt", || {
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         common.install(|| match command {
             Command::Run(arguments) => arguments.run(&common),
             Command::Suggest(arguments) => arguments.run(&common),

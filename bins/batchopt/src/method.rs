@@ -42,10 +42,10 @@ pub(crate) struct Method {
     #[arg(long, value_name = "N", default_value_t = 4, value_parser = value_parser!(u16).range(1..=1024))]
     pub(crate) batch: u16,
     /// How a batch is chosen
-    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Method")]
+    #[arg(long, default_value = "auto", help_heading = "Method")]
     strategy: StrategyFlag,
     /// The kernel of the Gaussian process
-    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Method")]
+    #[arg(long, default_value = "auto", help_heading = "Method")]
     kernel: KernelFlag,
     /// Trials spread evenly before any model is used [default: 3 for each parameter and 2, up to 40]
     #[arg(long, value_name = "N", help_heading = "Method")]
@@ -54,7 +54,7 @@ pub(crate) struct Method {
     #[arg(long, value_name = "N", default_value_t = 1024, value_parser = value_parser!(u32).range(1..), help_heading = "Method")]
     samples: u32,
     /// Where epi takes its draws
-    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Method")]
+    #[arg(long, default_value = "auto", help_heading = "Method")]
     device: DeviceFlag,
 }
 

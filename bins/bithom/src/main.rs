@@ -1,9 +1,12 @@
 //! Searches protein and DNA for homologues, and shows what a family shares.
 
+mod layout;
+mod merge;
 mod method;
 mod profile;
 mod report;
 mod search;
+mod split;
 
 use std::process::ExitCode;
 
@@ -28,6 +31,8 @@ struct Cli {
 enum Command {
     Search(search::Arguments),
     Profile(profile::Arguments),
+    Split(split::Arguments),
+    Merge(merge::Arguments),
 }
 
 /// Some of these would pass for a short flag and its value.
@@ -49,10 +54,12 @@ fn main() -> ExitCode {
         {
             return Err(frontend::usage_error(format!("{theirs} is BLAST's flag; here use {ours}")));
         }
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         let outcome = common.install(|| match command {
             Command::Search(arguments) => arguments.run(&common),
             Command::Profile(arguments) => arguments.run(&common),
+            Command::Split(arguments) => arguments.run(&common),
+            Command::Merge(arguments) => arguments.run(),
         });
         outcome.map_err(|error| match error.downcast_ref() {
             Some(bitwise_homology::Error::InvalidParameter(message)) => frontend::usage_error(message),

@@ -26,12 +26,23 @@ enum DeviceFlag {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum AlphabetFlag {
+pub(crate) enum AlphabetFlag {
     Auto,
     #[value(alias = "prot", alias = "aa")]
     Protein,
     #[value(alias = "nucl", alias = "rna")]
     Dna,
+}
+
+impl AlphabetFlag {
+    pub(crate) fn open(self, path: &Path) -> Result<SequenceSource, seqcore::Error> {
+        let stated = match self {
+            Self::Auto => None,
+            Self::Protein => Some(Alphabet::Protein),
+            Self::Dna => Some(Alphabet::Dna),
+        };
+        SequenceSource::open(path, stated)
+    }
 }
 
 const SEQUENCES: &str = "Sequences";
@@ -116,14 +127,9 @@ impl MethodFlags {
         if queries == Path::new("-") && others == queries {
             return Err(usage_error("only one of the two files can be standard input"));
         }
-        let open = |path: &Path, flag: AlphabetFlag| match flag {
-            AlphabetFlag::Auto => SequenceSource::open(path, None),
-            AlphabetFlag::Protein => SequenceSource::open(path, Some(Alphabet::Protein)),
-            AlphabetFlag::Dna => SequenceSource::open(path, Some(Alphabet::Dna)),
-        };
-        let sequences: Vec<Sequence> = open(queries, self.query_type)?.collect::<Result<_, _>>()?;
+        let sequences: Vec<Sequence> = self.query_type.open(queries)?.collect::<Result<_, _>>()?;
         require_letters(queries, sequences.iter().any(|own| !own.letters().is_empty()))?;
-        Ok((sequences, open(others, self.db_type)?))
+        Ok((sequences, self.db_type.open(others)?))
     }
 }
 

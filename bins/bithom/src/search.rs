@@ -4,26 +4,18 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bitwise_homology::{Column, Mode, Results, search, write_alignments, write_table};
-use clap::ValueEnum;
-use frontend::{Common, OutputFile, counted, grouped, parse_size, usage_error};
+use bitwise_homology::{Mode, Results, search, write_part};
+use frontend::{Common, OutputFile, counted, grouped, parse_size};
 use seqcore::{Alphabet, Sequence};
 
+use crate::layout::LayoutFlags;
 use crate::method::{MethodFlags, require_letters};
 
 const EXAMPLES: &str = "Examples:
   bithom search queries.fa db.fa -o hits.tsv
   bithom search genes.fna proteins.faa.gz -e 1e-5 --genetic-code 11 --columns std,qframe,stitle
   bithom search query.fa db.fa --format alignments
-  bithom search queries.fa shard_3.fa --db-size 2.1G";
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// BLAST's tabular format
-    Table,
-    /// Alignments for people to read
-    Alignments,
-}
+  bithom search queries.fa db/3-of-8.fa.gz --db-size $(cat db/letters.txt) --part -o 3.part";
 
 /// Find the homologues of each query in a database
 ///
@@ -47,18 +39,11 @@ pub(crate) struct Arguments {
     /// Letters in the whole database, when this file is a shard of it; K, M and G are understood
     #[arg(long, value_name = "N", value_parser = parse_size)]
     db_size: Option<u64>,
-    /// How to write the hits
-    #[arg(long, default_value = "table")]
-    format: Format,
-    /// Columns of the table, by BLAST's names [default: std]
-    ///
-    /// std stands for qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore. The others
-    /// are qlen slen score nident positive ppos gaps qframe sframe frames sstrand qcovhsp qcovs qseq sseq qtitle stitle.
-    #[arg(long, value_name = "LIST")]
-    columns: Option<String>,
-    /// Start the table with the names of its columns
+    /// Write the hits for `bithom merge`, which takes the same --format and --columns
     #[arg(long)]
-    header: bool,
+    part: bool,
+    #[command(flatten)]
+    layout: LayoutFlags,
     /// Compare DNA with DNA as protein, in six frames of each
     #[arg(long)]
     translate: bool,
@@ -71,16 +56,12 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, common: &Common) -> Result<()> {
-        if self.format != Format::Table && (self.header || self.columns.is_some()) {
-            return Err(usage_error("--columns and --header need --format table"));
-        }
-        let columns = Column::list(self.columns.as_deref().unwrap_or_default())?;
+        let layout = self.layout.checked()?;
         let mut options = self.method.options(self.evalue, 10.0)?;
         options.most_targets = self.max_targets;
         options.database_size = self.db_size;
         options.translate = self.translate;
-        options.keep_rows =
-            self.format == Format::Alignments || columns.iter().any(|column| column.needs_rows());
+        options.keep_rows = layout.needs_rows();
         let mut out = OutputFile::create(&self.output, &[&self.queries, &self.database])?;
         let (queries, database) = self.method.open(&self.queries, &self.database)?;
 
@@ -88,12 +69,11 @@ impl Arguments {
         let results = search(&queries, database, &options, |letters| progress.advance(letters))?;
         drop(progress);
         require_letters(&self.database, results.letters > 0)?;
-        if self.header {
-            writeln!(out, "{}", columns.iter().map(Column::to_string).collect::<Vec<_>>().join("\t"))?;
-        }
-        match self.format {
-            Format::Table => write_table(&mut out, &queries, &results, &columns)?,
-            Format::Alignments => write_alignments(&mut out, &queries, &results)?,
+        if self.part {
+            write_part(&mut out, &queries, &results, &options)?;
+        } else {
+            layout.begin(&mut out)?;
+            layout.write(&mut out, &queries, &results)?;
         }
         out.commit()?;
         self.write_notes(&queries, &results, common);

@@ -33,13 +33,13 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = value_parser!(u8).range(0..=2))]
     order: u8,
     /// No kind may have shorter domains than this on average
-    #[arg(long, value_name = "BP", default_value_t = 1000, value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "BASES", default_value_t = 1000, value_parser = value_parser!(u32).range(1..))]
     scale: u32,
     /// Write the posterior of each state along the genome
     #[arg(long, value_name = "FILE")]
     posteriors: Option<PathBuf>,
     /// Bases in each row of the posteriors
-    #[arg(long, value_name = "BP", default_value_t = 100, value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "BASES", default_value_t = 100, value_parser = value_parser!(u32).range(1..))]
     window: u32,
     /// Write the model, at its posterior mean
     #[arg(long, value_name = "FILE")]
@@ -50,7 +50,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     sampling: Sampling,
     /// The most bases to learn from; all are segmented
-    #[arg(long, value_name = "BP", default_value_t = CompositionOptions::default().training_bases)]
+    #[arg(long, value_name = "BASES", default_value_t = CompositionOptions::default().training_bases, value_parser = frontend::parse_length)]
     train: usize,
 }
 

@@ -32,7 +32,7 @@ enum Command {
 
 fn main() -> ExitCode {
     frontend::run("hmmseg", || {
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         let outcome = common.install(|| match command {
             Command::Cnv(arguments) => arguments.run(&common),
             Command::Dna(arguments) => arguments.run(&common),

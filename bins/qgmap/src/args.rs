@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use frontend::{AlignmentFlags, Common, ReadFlags};
+use frontend::{AlignmentFlags, Common, LeadFlag, ReadFlags};
 
 use crate::method::MethodArgs;
+use crate::sort::SortArgs;
+use crate::split::SplitArgs;
 
 const EXAMPLES: &str = r"Examples:
   qgmap index ref.fa -o ref.qgi
   qgmap map ref.qgi reads_1.fq.gz reads_2.fq.gz -o out.bam
   qgmap map ref.fa single_or_interleaved.fq.gz > out.sam
-  qgmap map ref.qgi r_1.fq r_2.fq -R '@RG\tID:lane1\tSM:sample' | samtools sort -o sorted.bam";
+  qgmap map ref.qgi r_1.fq r_2.fq -R '@RG\tID:lane1\tSM:sample' --format bam | qgmap sort - -o sorted.bam";
 
 /// Maps reads of 30 to 1,000 bases to a reference, and writes SAM or BAM
 #[derive(Parser)]
@@ -31,6 +33,8 @@ pub(crate) enum Command {
     /// Map single or paired reads
     #[command(after_help = EXAMPLES)]
     Map(MapArgs),
+    Split(SplitArgs),
+    Sort(SortArgs),
 }
 
 #[derive(Args)]
@@ -59,6 +63,8 @@ pub(crate) struct MapArgs {
     pub(crate) secondary: u16,
     #[command(flatten)]
     pub(crate) read_flags: ReadFlags,
+    #[command(flatten)]
+    pub(crate) lead: LeadFlag,
     #[command(flatten)]
     pub(crate) method: MethodArgs,
 }

@@ -18,14 +18,18 @@ pub(crate) fn run(args: &MapArgs, common: &Common) -> Result<()> {
     options.max_alternatives = usize::from(args.secondary).max(1);
     let mut encoding = args.alignments.encoder_options(env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"))?;
     encoding.secondary = args.secondary > 0;
-    let inputs: Vec<&Path> =
-        [&*args.reference, &args.reads].into_iter().chain(args.mates.as_deref()).collect();
+    let inputs: Vec<&Path> = [&*args.reference, &args.reads]
+        .into_iter()
+        .chain(args.mates.as_deref())
+        .chain(args.lead.inserts_from.as_deref())
+        .collect();
     if inputs.iter().filter(|&&path| path == "-").count() > 1 {
         return Err(usage_error("standard input is given twice; give interleaved pairs as one -"));
     }
     let mut out = OutputFile::create(&args.alignments.output, &inputs)?;
     // The reads come first, so that a wrong name shows before a long wait for the index.
     let reads = args.read_flags.open(&args.reads, args.mates.as_deref())?;
+    let reads = args.lead.apply(reads, &args.read_flags)?;
 
     let progress = common.progress("Mapping", "reads", None);
     let mapper = ReadMapper::with_index(open_index(&args.reference, &options)?, &options)?;

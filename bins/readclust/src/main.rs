@@ -35,7 +35,7 @@ enum Command {
 
 fn main() -> ExitCode {
     frontend::run("readclust", || {
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         let outcome = common.install(|| match command {
             Command::Map(arguments) => arguments.run(&common),
             Command::Cluster(arguments) => arguments.run(&common),

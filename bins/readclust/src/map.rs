@@ -82,7 +82,9 @@ impl Arguments {
             own_mapper = ReadMapper::new(&reference, &options)?;
             Backend::Linked(&own_mapper)
         };
-        let mut mapper = ClusteredMapper::new(&reference, backend, &self.reads.options());
+        let scratch = frontend::ScratchFolder::new()?;
+        let mut mapper =
+            ClusteredMapper::new(&reference, backend, &self.reads.options()).with_folder(scratch.path());
         if let Some(path) = &self.clusters {
             mapper = mapper.with_clusters(ClusterFile::open(path)?);
         }

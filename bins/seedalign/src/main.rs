@@ -1,11 +1,12 @@
 //! Align genomes, with the command line and the results of lastz.
 
 mod args;
+mod manual;
 mod outputs;
 mod plot;
 mod run;
 mod settings;
-
+mod shards;
 mod tuning;
 
 use std::io::{self, Write};
@@ -13,6 +14,7 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     frontend::run("seedalign", || {
+        frontend::generate_if_asked(manual::command)?;
         let words = std::env::args_os()
             .skip(1)
             .map(|word| word.into_string().map_err(|_| frontend::usage_error("an argument is not UTF-8")));
@@ -22,7 +24,7 @@ fn main() -> ExitCode {
             return Ok(writeln!(io::stdout(), "seedalign {}", env!("CARGO_PKG_VERSION"))?);
         }
         if has(&["--help", "-h", "--help=files", "--help=formats", "--help=shortcuts", "--help=yasra"]) {
-            return Ok(io::stdout().write_all(include_bytes!("help.txt"))?);
+            return Ok(io::stdout().write_all(manual::HELP.as_bytes())?);
         }
         let has_fractions =
             std::env::args_os().next().is_some_and(|name| name.as_encoded_bytes().ends_with(b"_D"));

@@ -9,6 +9,7 @@ use seed_align::{Aligner, Anchors, Chores, Sequence, SequenceReader};
 
 use crate::args::Job;
 use crate::outputs::Outputs;
+use crate::shards;
 use crate::tuning::{self, Report};
 
 /// Short queries are aligned side by side, up to so many bases or records at a time.
@@ -24,7 +25,14 @@ pub(crate) fn run(job: &Job, typed: &[String]) -> Result<()> {
         return Ok(crate::settings::write(&mut io::stdout(), job, "")?);
     }
     let iupac = job.options.scores.ambiguity.is_some_and(|ambiguity| ambiguity.iupac);
-    let target = SequenceReader::open(&job.target, iupac)?.only()?;
+    let target = SequenceReader::open(&job.target, iupac)?;
+    if let Some(count) = job.sharding.split {
+        return shards::split(job, count, target);
+    }
+    let target = target.only()?;
+    if !job.sharding.merge.is_empty() {
+        return shards::merge(job, target, SequenceReader::open(&job.query, iupac)?);
+    }
     if io::stderr().is_terminal()
         && target.letters().len() >= REPEAT_RICH
         && !target.letters().iter().any(u8::is_ascii_lowercase)

@@ -40,7 +40,7 @@ enum Command {
 
 fn main() -> ExitCode {
     frontend::run("seedlab", || {
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         let outcome = common.install(|| match command {
             Command::Infer(arguments) => arguments.run(&common),
             Command::Roc(arguments) => arguments.run(&common),

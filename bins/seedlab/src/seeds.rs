@@ -8,7 +8,7 @@ use seed_align::{Homology, Seed};
 #[derive(clap::Args)]
 struct Model {
     /// Columns of the homology
-    #[arg(long, value_name = "BP", default_value_t = Homology::default().length as u16)]
+    #[arg(long, value_name = "BASES", default_value_t = Homology::default().length as u16)]
     length: u16,
     /// Chance of a match
     #[arg(long, value_name = "SHARE", default_value_t = Homology::default().identity)]

@@ -47,16 +47,16 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 0)]
     gaps: usize,
     /// Most extra or missing bases, up to 50
-    #[arg(long, value_name = "BP", default_value_t = *DamageOptions::default().bases.end())]
+    #[arg(long, value_name = "BASES", default_value_t = *DamageOptions::default().bases.end())]
     max_bases: usize,
     /// Shortest segment
-    #[arg(long, value_name = "BP", default_value_t = *DamageOptions::default().segments.start())]
+    #[arg(long, value_name = "BASES", default_value_t = *DamageOptions::default().segments.start())]
     min_segment: usize,
     /// Longest segment
-    #[arg(long, value_name = "BP", default_value_t = *DamageOptions::default().segments.end())]
+    #[arg(long, value_name = "BASES", default_value_t = *DamageOptions::default().segments.end())]
     max_segment: usize,
     /// Least distance between changes, and to a repeat or a contig's end
-    #[arg(long, value_name = "BP", default_value_t = DamageOptions::default().spacing)]
+    #[arg(long, value_name = "BASES", default_value_t = DamageOptions::default().spacing)]
     spacing: usize,
     /// Start of the contigs' names
     #[arg(long, default_value_t = DamageOptions::default().name)]

@@ -30,13 +30,13 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["pieces", "flank"])]
     tree: Option<PathBuf>,
     /// Homologous pairs of bases in each piece, or the bases of the root
-    #[arg(short, long, value_name = "BP", default_value_t = EvolveOptions::default().length)]
+    #[arg(short, long, value_name = "BASES", default_value_t = EvolveOptions::default().length, value_parser = frontend::parse_length)]
     length: usize,
     /// Pieces, which are parted by 200 Ns
     #[arg(long, value_name = "N", default_value_t = EvolveOptions::default().pieces)]
     pieces: usize,
     /// Unrelated bases before and after each piece
-    #[arg(long, value_name = "BP", default_value_t = EvolveOptions::default().flank)]
+    #[arg(long, value_name = "BASES", default_value_t = EvolveOptions::default().flank)]
     flank: usize,
     /// Share of G and C
     #[arg(long, value_name = "SHARE", default_value_t = EvolveOptions::default().gc)]

@@ -21,7 +21,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE")]
     repeats: Option<PathBuf>,
     /// Bases in all
-    #[arg(short, long, value_name = "BP", default_value_t = GenomeOptions::default().length)]
+    #[arg(short, long, value_name = "BASES", default_value_t = GenomeOptions::default().length, value_parser = frontend::parse_length)]
     length: usize,
     /// Contigs, of equal length
     #[arg(long, value_name = "N", default_value_t = GenomeOptions::default().contigs)]
@@ -33,7 +33,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "SHARE", default_value_t = GenomeOptions::default().gc_swing)]
     gc_swing: f64,
     /// Length of one full swing
-    #[arg(long, value_name = "BP", default_value_t = GenomeOptions::default().gc_period)]
+    #[arg(long, value_name = "BASES", default_value_t = GenomeOptions::default().gc_period)]
     gc_period: usize,
     /// Strength of the word preferences that make each seed a species, from 0 to 1
     #[arg(long, value_name = "X", default_value_t = GenomeOptions::default().composition)]
@@ -48,13 +48,13 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = RepeatOptions::default().copies)]
     copies: usize,
     /// Length of a copy
-    #[arg(long, value_name = "BP", default_value_t = RepeatOptions::default().length)]
+    #[arg(long, value_name = "BASES", default_value_t = RepeatOptions::default().length)]
     repeat_length: usize,
     /// Share of bases in which later copies differ from the first
     #[arg(long, value_name = "SHARE", default_value_t = RepeatOptions::default().divergence)]
     divergence: f64,
     /// Least distance between repeats, and to a contig's end
-    #[arg(long, value_name = "BP", default_value_t = GenomeOptions::default().spacing)]
+    #[arg(long, value_name = "BASES", default_value_t = GenomeOptions::default().spacing)]
     spacing: usize,
     /// Start of the contigs' names
     #[arg(long, default_value_t = GenomeOptions::default().name)]

@@ -36,7 +36,7 @@ enum Command {
 
 fn main() -> ExitCode {
     frontend::run("seqsim", || {
-        let Cli { command, common } = Cli::try_parse()?;
+        let Cli { command, common } = frontend::parse()?;
         let outcome = common.install(|| match command {
             Command::Genome(arguments) => arguments.run(&common),
             Command::Reads(arguments) => arguments.run(&common),

@@ -32,7 +32,7 @@ pub(crate) struct Arguments {
     #[arg(short = '2', value_name = "FILE", requires = "first")]
     second: Option<PathBuf>,
     /// Length of a read
-    #[arg(short, long, value_name = "BP", default_value_t = ReadOptions::default().length)]
+    #[arg(short, long, value_name = "BASES", default_value_t = ReadOptions::default().length)]
     length: usize,
     /// Mean number of reads over a base
     #[arg(short, long, value_name = "X", default_value_t = ReadOptions::default().depth)]
@@ -41,10 +41,10 @@ pub(crate) struct Arguments {
     #[arg(long, conflicts_with_all = ["first", "second", "insert", "insert_sd", "orientation"])]
     single: bool,
     /// Mean insert size
-    #[arg(long, value_name = "BP", default_value_t = 400.0)]
+    #[arg(long, value_name = "BASES", default_value_t = 400.0)]
     insert: f64,
     /// Standard deviation of the insert size [default: a tenth of the mean]
-    #[arg(long, value_name = "BP")]
+    #[arg(long, value_name = "BASES")]
     insert_sd: Option<f64>,
     /// How mates face
     #[arg(long, value_enum, default_value_t = Facing::Inward)]

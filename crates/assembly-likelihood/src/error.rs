@@ -29,6 +29,12 @@ pub enum Error {
         "there are no parameters for the pairs of library '{0}'; give those of a run with the same libraries"
     )]
     UnknownLibrary(String),
+    /// A file of evidence is damaged, or was gathered for something else.
+    #[error("{0}: {1}")]
+    Shard(String, String),
+    /// Evidence could not be written.
+    #[error(transparent)]
+    Output(io::Error),
     /// The assembly holds no bases.
     #[error("the assembly holds no bases")]
     EmptyAssembly,

@@ -1,6 +1,6 @@
 //! The first pass: takes in reads and alignments, and learns the libraries.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use seqcore::{
     Alignment, AlignmentSource, Mapper, Mappings, Read, ReadBatch, ReadSource, Reference, hash_bytes,
@@ -37,6 +37,8 @@ pub struct Evidence<'a> {
     /// For each library, whether its single reads are long. The first to come decide.
     is_long: Vec<Option<bool>>,
     tallies: Mutex<Tallies>,
+    /// Of the assembly, by which shards show that they belong to it.
+    pub(crate) digest: OnceLock<u64>,
 }
 
 impl<'a> Evidence<'a> {
@@ -56,6 +58,7 @@ impl<'a> Evidence<'a> {
             is_long: Vec::new(),
             long_reads: LongReads::new(assembly.all_bases().len()),
             tallies: Mutex::default(),
+            digest: OnceLock::new(),
         })
     }
 
@@ -200,7 +203,7 @@ impl<'a> Evidence<'a> {
         alignments.libraries().iter().map(|own| self.library_index(&name(own))).collect()
     }
 
-    fn library_index(&mut self, name: &str) -> usize {
+    pub(crate) fn library_index(&mut self, name: &str) -> usize {
         self.names.iter().position(|known| known == name).unwrap_or_else(|| {
             self.names.push(name.to_owned());
             self.is_long.push(None);

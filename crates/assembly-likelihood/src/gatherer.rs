@@ -33,7 +33,7 @@ pub(crate) struct Gatherer<'a> {
     pub(crate) matcher: Matcher<'a>,
     pub(crate) observation: Observation,
     pub(crate) encoded: Vec<u8>,
-    teller: Option<Teller<'a>>,
+    pub(crate) teller: Option<Teller<'a>>,
     pub(crate) tallies: Tallies,
 }
 

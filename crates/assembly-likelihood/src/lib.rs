@@ -42,6 +42,7 @@ mod options;
 mod read_view;
 mod repair;
 pub mod scoring;
+mod shard;
 mod store;
 mod survey;
 

@@ -65,6 +65,8 @@ pub struct Hit {
     pub gap_opens: usize,
     /// The query's and the target's aligned residues, with `-` for gaps, if the options asked for them.
     pub rows: Option<Box<[String; 2]>>,
+    /// The logarithm of the E-value for each letter of the database. It orders hits whose E-values are too low to tell apart.
+    pub(crate) rate: f64,
 }
 
 /// Pairs without a gap between them.

@@ -28,6 +28,7 @@ mod profile;
 mod ranking;
 mod scheme;
 mod search;
+mod shard;
 mod statistics;
 
 pub use error::Error;
@@ -37,3 +38,4 @@ pub use options::{Classic, Device, Mode, Options};
 pub use output::{Column, write_alignments, write_table};
 pub use profile::{Conservation, Member, Motif, Profile, Region};
 pub use search::{Results, Stages, search};
+pub use shard::{Census, Merger, write_part};

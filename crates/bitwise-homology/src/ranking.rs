@@ -34,10 +34,8 @@ pub(crate) struct Found<'a> {
     pub(crate) promise: f64,
 }
 
-/// A rate is the logarithm of an E-value for each letter of the database.
 pub(crate) struct Ranked {
     hit: Hit,
-    rate: f64,
     /// The worse of the rate and the promise. A hit that was aligned only because the database then seemed smaller
     /// is dropped by this, so that shards give the hits of the whole.
     worst_rate: f64,
@@ -134,24 +132,25 @@ impl<'a> Comparison<'a> {
             gaps,
             gap_opens,
             rows: self.options.keep_rows.then(|| Box::new(rows(found, scheme, is_turned))),
+            rate,
         };
-        Some(Ranked { hit, rate, worst_rate: rate.max(found.promise), best_rate_of_target: rate })
+        Some(Ranked { hit, worst_rate: rate.max(found.promise), best_rate_of_target: rate })
     }
 
     /// Adds a block's hits, in which those of a target lie together, to a query's. They are kept in order.
     pub(crate) fn merge(&self, kept: &mut Vec<Ranked>, mut new: Vec<Ranked>) {
-        for hits in new.chunk_by_mut(same_target) {
-            let best = hits.iter().map(|own| own.rate).fold(f64::INFINITY, f64::min);
-            hits.iter_mut().for_each(|own| own.best_rate_of_target = best);
-        }
         kept.reserve_exact(new.len());
         kept.append(&mut new);
         kept.retain(|own| own.worst_rate <= self.limit);
+        for hits in kept.chunk_by_mut(same_target) {
+            let best = hits.iter().map(|own| own.hit.rate).fold(f64::INFINITY, f64::min);
+            hits.iter_mut().for_each(|own| own.best_rate_of_target = best);
+        }
         let place = |own: &Ranked| (own.hit.query_span.start, own.hit.target_span.start);
         kept.sort_by(|a, b| {
             (a.best_rate_of_target.total_cmp(&b.best_rate_of_target))
                 .then(a.hit.target.index.cmp(&b.hit.target.index))
-                .then(a.rate.total_cmp(&b.rate))
+                .then(a.hit.rate.total_cmp(&b.hit.rate))
                 .then(place(a).cmp(&place(b)))
         });
         kept.truncate(kept.chunk_by(same_target).take(self.options.most_targets).map(<[_]>::len).sum());
@@ -162,7 +161,7 @@ impl<'a> Comparison<'a> {
         // Some readers of tables refuse subnormal numbers.
         let evalue =
             |rate: f64| Some(libm::exp(rate + self.log_size())).filter(|&own| own > 1e-300).unwrap_or(0.0);
-        kept.into_iter().map(|own| Hit { evalue: evalue(own.rate), ..own.hit }).collect()
+        kept.into_iter().map(|own| Hit { evalue: evalue(own.hit.rate), ..own.hit }).collect()
     }
 }
 

@@ -25,6 +25,18 @@ impl fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
+/// Ends a run that has nothing left to do.
+#[derive(Debug)]
+pub(crate) struct Finished;
+
+impl fmt::Display for Finished {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("finished")
+    }
+}
+
+impl std::error::Error for Finished {}
+
 /// An error in the command line that clap cannot see. [`run`] exits with 2 for it.
 pub fn usage_error(message: impl fmt::Display) -> anyhow::Error {
     Usage(message.to_string()).into()
@@ -44,7 +56,7 @@ pub fn run(name: &str, work: impl FnOnce() -> Result<()>) -> ExitCode {
     let outcome = outcome
         .unwrap_or_else(|_| Err(anyhow!("this is a bug in {name}; please report it. {}", last_panic())));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    if is_closed_pipe(&error) {
+    if error.is::<Finished>() || is_closed_pipe(&error) {
         return ExitCode::SUCCESS;
     }
     // Where standard error fails too, the exit code is all that is left.

@@ -49,3 +49,8 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     size.map(|size| size.round() as u64)
         .ok_or("give a size of at least one, such as 4600000, 4.6M or 3.1G".into())
 }
+
+/// As [`parse_size`], for a length in memory.
+pub fn parse_length(text: &str) -> Result<usize, String> {
+    parse_size(text).and_then(|size| size.try_into().map_err(|_| "this is too long for this machine".into()))
+}

@@ -9,8 +9,12 @@ use tempfile::TempPath;
 
 use crate::destination::{follow_links, parent, refuse_overwriting, temporary};
 use crate::exit::{PIPE_CLOSED, usage_error};
+use crate::signals::{Watched, hold_signals};
 
 const BUFFER_BYTES: usize = 1 << 16;
+
+/// The temporary name and the final one.
+type Rename = (Watched<TempPath>, PathBuf);
 
 /// A buffered file that takes its name only on [`commit`](Self::commit). Dropping it leaves any old file.
 ///
@@ -18,8 +22,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 pub struct OutputFile {
     name: String,
     writer: BufWriter<Target>,
-    /// The temporary name and the final one.
-    rename: Option<(TempPath, PathBuf)>,
+    rename: Option<Rename>,
 }
 
 enum Target {
@@ -54,8 +57,13 @@ impl OutputFile {
         Ok(Self::new(name, Target::File(file), rename))
     }
 
-    fn new(name: String, target: Target, rename: Option<(TempPath, PathBuf)>) -> Self {
+    fn new(name: String, target: Target, rename: Option<Rename>) -> Self {
         Self { name, writer: BufWriter::with_capacity(BUFFER_BYTES, target), rename }
+    }
+
+    /// Whether it will be a regular file, and not a stream.
+    pub fn is_file(&self) -> bool {
+        self.rename.is_some()
     }
 
     /// Finishes the file and gives it its name.
@@ -73,11 +81,9 @@ impl OutputFile {
                 renames.push((rename, file.name));
             }
         }
+        let _held = hold_signals();
         renames.into_iter().try_for_each(|((temporary, path), name)| {
-            temporary
-                .persist(path)
-                .map_err(|failure| failure.error)
-                .with_context(|| format!("cannot write {name}"))
+            fs::rename(temporary.path(), path).with_context(|| format!("cannot write {name}"))
         })
     }
 
@@ -87,7 +93,7 @@ impl OutputFile {
     }
 }
 
-fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+fn open(path: &Path) -> io::Result<(File, Option<Rename>)> {
     let old = fs::metadata(path).ok();
     if let Some(old) = &old {
         // Opening also shows whether the old file is ours to replace.
@@ -101,7 +107,9 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     }
     let path = follow_links(path);
     // Temporary files are private by default, and a result should follow the umask instead.
-    let (file, temporary) = temporary().make_in(parent(&path), |path| File::create_new(path))?.into_parts();
+    let make = || Ok(temporary().make_in(parent(&path), |path| File::create_new(path))?.into_temp_path());
+    let temporary = Watched::new(make)?;
+    let file = File::options().write(true).open(temporary.path())?;
     if let Some(old) = old {
         // Some file systems have no permissions to set.
         let _ = file.set_permissions(old.permissions());

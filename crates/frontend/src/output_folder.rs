@@ -7,6 +7,7 @@ use tempfile::TempDir;
 
 use crate::OutputFile;
 use crate::destination::{follow_links, refuse_overwriting, temporary};
+use crate::signals::{Watched, hold_signals};
 use crate::usage_error;
 
 const NEW: &str = "new";
@@ -32,7 +33,7 @@ pub struct OutputFolder {
     path: PathBuf,
     names: Vec<String>,
     /// Made at the first write, so that a run killed during the long work leaves nothing.
-    stage: OnceLock<TempDir>,
+    stage: OnceLock<Watched<TempDir>>,
 }
 
 impl OutputFolder {
@@ -63,17 +64,23 @@ impl OutputFolder {
 
     /// Stages one of the named files. Several threads may do so at once.
     pub fn write(&self, name: &str, fill: impl FnOnce(&mut OutputFile) -> Result<()>) -> Result<()> {
+        let mut file = self.start(name)?;
+        fill(&mut file)?;
+        file.commit()
+    }
+
+    /// Starts one of the named files, which is staged when it is committed.
+    pub(crate) fn start(&self, name: &str) -> Result<OutputFile> {
         if !self.names.iter().any(|declared| declared == name) {
             bail!("{name} is not among the declared outputs");
         }
-        let mut file = OutputFile::create_as(&self.stage()?.join(NEW).join(name), &self.shown.join(name))?;
-        fill(&mut file)?;
-        file.commit()
+        OutputFile::create_as(&self.stage()?.join(NEW).join(name), &self.shown.join(name))
     }
 
     /// Moves the staged files into place.
     pub fn commit(self) -> Result<()> {
         let stage = self.stage()?;
+        let _held = hold_signals();
         let moved = if self.path.exists() {
             self.replace_files(stage)
         } else {
@@ -92,10 +99,10 @@ impl OutputFolder {
     }
 
     /// A stage lies in the nearest folder that exists, as a rename cannot cross file systems.
-    fn new_stage(&self) -> Result<TempDir> {
+    fn new_stage(&self) -> Result<Watched<TempDir>> {
         let nearest = self.path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
         let make = || {
-            let stage = temporary().tempdir_in(nearest)?;
+            let stage = Watched::new(|| temporary().tempdir_in(nearest))?;
             [NEW, OLD].iter().try_for_each(|part| fs::create_dir(stage.path().join(part)))?;
             io::Result::Ok(stage)
         };

@@ -1,4 +1,4 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use seqcore::{QualityOffset, ReadSource};
@@ -10,6 +10,23 @@ pub struct ReadFlags {
     /// The offset of FASTQ qualities [default: told from the reads]
     #[arg(long, value_name = "OFFSET")]
     phred: Option<Phred>,
+}
+
+/// The flag of every tool that maps a shard of reads.
+#[derive(Clone, Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct LeadFlag {
+    /// Learn the insert sizes from these reads, such as the lead.fq.gz of `qgmap split`
+    #[arg(long, value_name = "FILE")]
+    pub inserts_from: Option<PathBuf>,
+}
+
+impl LeadFlag {
+    /// Gives `reads` their lead, if there is one.
+    pub fn apply(&self, reads: ReadSource, flags: &ReadFlags) -> Result<ReadSource> {
+        let Some(path) = &self.inserts_from else { return Ok(reads) };
+        Ok(reads.with_inserts_from(flags.open(path, None)?))
+    }
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]

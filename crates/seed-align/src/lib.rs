@@ -44,6 +44,7 @@ mod search;
 mod seed;
 mod sensitivity;
 mod sequence;
+mod shard;
 mod table;
 mod trial;
 #[cfg(target_arch = "x86_64")]
@@ -69,4 +70,5 @@ pub use scores::{Ambiguity, Scores, Symbol};
 pub use seed::Seed;
 pub use sensitivity::Homology;
 pub use sequence::Sequence;
+pub use shard::{Chunks, ShardAlignments};
 pub use truth::Truth;

@@ -13,6 +13,9 @@ pub enum Error {
         /// The system's reason.
         source: io::Error,
     },
+    /// A temporary file failed.
+    #[error("cannot use a temporary file; point TMPDIR at a folder with free space")]
+    Scratch(#[source] io::Error),
     /// The content is damaged, or is not what belongs there.
     #[error("{place}: {cause}")]
     #[non_exhaustive]

@@ -18,7 +18,7 @@ use seqcore::{QualityOffset, Reference};
 pub(crate) use args::AleArgs;
 
 use self::text_file::TextFile;
-use crate::inputs::shown;
+use frontend::shown;
 
 pub(crate) fn run(args: &AleArgs, common: &Common) -> Result<()> {
     let mut options = args.options(common.seed)?;

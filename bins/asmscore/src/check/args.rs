@@ -40,6 +40,9 @@ pub(crate) struct CheckArgs {
     pub(crate) track_step: Option<u32>,
     #[command(flatten)]
     pub(crate) reads: ReadArgs,
+    /// What `asmscore gather` made of shards of the reads
+    #[arg(long, value_name = "FILE", num_args = 1.., group = "reads-or-alignments")]
+    pub(crate) evidence: Vec<PathBuf>,
     #[command(flatten)]
     threshold: ThresholdArgs,
 }

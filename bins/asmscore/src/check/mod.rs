@@ -3,21 +3,24 @@
 mod args;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use assembly_likelihood::{Error, Evidence};
-use frontend::{Common, OutputFolder};
+use frontend::{Common, OutputFolder, refuse_repeated_inputs};
 use seqcore::Reference;
 
 pub(crate) use args::CheckArgs;
 
-use crate::inputs::shown;
 use crate::output::{self, Summary};
+use frontend::shown;
 
 pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
     let options = args.options(common.seed)?;
     args.reads.validate(&args.assembly)?;
-    let inputs: Vec<_> = args.reads.paths().chain([args.assembly.as_path()]).collect();
+    let sources: Vec<_> = args.reads.paths().chain(args.evidence.iter().map(PathBuf::as_path)).collect();
+    let inputs = [&sources[..], &[&args.assembly]].concat();
+    refuse_repeated_inputs(&inputs)?;
     let folder = OutputFolder::create(
         &args.output,
         &[&output::FILES[..], &output::REPAIR_FILES, &output::METAGENOME_FILES].concat(),
@@ -27,11 +30,15 @@ pub(crate) fn run(args: &CheckArgs, common: &Common) -> Result<()> {
     let assembly = Reference::open(&args.assembly)?;
     let mut evidence = Evidence::new(&assembly, &options).with_context(|| shown(&args.assembly))?;
     args.reads.add_to(&mut evidence, &assembly, common)?;
+    for path in &args.evidence {
+        let progress = common.progress(&format!("Reading {}", shown(path)), "reads", None);
+        evidence.add_shard(path, &|reads| progress.advance(reads))?;
+    }
     let assessment = {
         let _progress = common.progress("Scoring and calling errors", "", None);
         evidence.assess().map_err(|error| match error {
             Error::NoReads => anyhow::Error::new(error)
-                .context(args.reads.paths().map(shown).collect::<Vec<_>>().join(", ")),
+                .context(sources.iter().copied().map(shown).collect::<Vec<_>>().join(", ")),
             other => other.into(),
         })?
     };

@@ -19,8 +19,9 @@ use seqcore::AlignmentSource;
 pub(crate) use args::CompareArgs;
 use summary::Summary;
 
-use crate::inputs::{mapper, shown};
+use crate::inputs::mapper;
 use crate::lap::{Contest, Files};
+use frontend::shown;
 
 /// The exit status when an assembly is significantly worse than the baseline.
 pub(crate) const GATE_FAILED: u8 = 3;

@@ -90,7 +90,7 @@ impl Summary {
         };
         let ranking: Vec<Entry> = order.iter().enumerate().map(entry).collect();
         let gate = gate.then(|| {
-            let name = |index: usize| crate::inputs::shown(&contest.files.assemblies[index]);
+            let name = |index: usize| frontend::shown(&contest.files.assemblies[index]);
             let worse =
                 (1..order.len()).filter(|&index| comparison.difference(index, 0).verdict == Verdict::Worse);
             let worse: Vec<String> = worse.map(name).collect();

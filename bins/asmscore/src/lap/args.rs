@@ -41,7 +41,7 @@ pub(crate) struct ModelArgs {
     #[arg(long, value_name = "MODEL")]
     model: Option<ModelName>,
     /// Score only about this many reads or pairs
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = frontend::parse_size)]
     pub(crate) sample: Option<u64>,
     /// Weight each contig by its mean coverage
     #[arg(long)]
@@ -50,7 +50,7 @@ pub(crate) struct ModelArgs {
     #[arg(long, value_name = "FILE")]
     pub(crate) abundances: Vec<PathBuf>,
     /// The chance of an error at a base [default: learnt for each library]
-    #[arg(long, value_name = "RATE")]
+    #[arg(long, value_name = "SHARE")]
     error_rate: Option<f64>,
     /// The mean insert size [default: learnt for each library]
     #[arg(long, value_name = "BASES")]
@@ -62,7 +62,7 @@ pub(crate) struct ModelArgs {
     #[arg(long, value_name = "WAY", requires = "insert")]
     orientation: Option<Facing>,
     /// The length that sets the floor for unaligned reads [default: estimated from the reads]
-    #[arg(long, value_name = "BASES")]
+    #[arg(long, value_name = "BASES", value_parser = frontend::parse_size)]
     genome_size: Option<u64>,
 }
 
@@ -99,8 +99,8 @@ impl ModelArgs {
             Some(Facing::Outward) => Orientation::Outward,
             Some(Facing::Tandem) => Orientation::Tandem,
         };
-        if self.insert_sd.is_some_and(|deviation| deviation.is_nan() || deviation < 0.0) {
-            return Err(usage_error("the deviation of the insert size must be a number, 0 or more"));
+        if self.insert_sd.is_some_and(|deviation| deviation.is_nan() || deviation < 1.0) {
+            return Err(usage_error("the deviation of the insert size must be a number, 1 or more"));
         }
         options.inserts = self
             .insert

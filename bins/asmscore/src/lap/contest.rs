@@ -11,7 +11,8 @@ use qgram_kdtree::ReadMapper;
 use seqcore::{AlignmentSource, Mapper, Reference};
 
 use crate::args::ReadArgs;
-use crate::inputs::{mapper, shown};
+use crate::inputs::mapper;
+use frontend::shown;
 
 /// The most places that the mapper reports for a read. The library adds their exact copies.
 const ALTERNATIVES: usize = 32;

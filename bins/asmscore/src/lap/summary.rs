@@ -5,8 +5,8 @@ use frontend::{counted, grouped};
 use serde::Serialize;
 
 use super::Contest;
-use crate::inputs::shown;
 use crate::output::n50;
+use frontend::shown;
 
 /// One assembly and its score.
 #[derive(Serialize)]

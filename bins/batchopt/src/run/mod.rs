@@ -2,6 +2,7 @@
 
 mod process;
 mod schedule;
+mod slurm;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use frontend::{Common, OutputFile, counted};
 use serde::Serialize;
 
 use self::schedule::Schedule;
+use self::slurm::Slurm;
 use crate::journal::{Journal, Study, Trial};
 use crate::method::Method;
 use crate::space::SpaceFlags;
@@ -19,7 +21,8 @@ use crate::values::Params;
 
 const EXAMPLES: &str = "Examples:
   batchopt run --param x=-5..10 --param y=0..15 --budget 40 -- python3 model.py {x} {y}
-  batchopt run --space space.toml --maximize --async --timeout 2h --journal run.jsonl -- ./train --rate={rate} out{trial}";
+  batchopt run --space space.toml --maximize --async --timeout 2h --journal run.jsonl -- ./train --rate={rate} out{trial}
+  batchopt run --param k=int:21..99 --batch 8 --async --slurm='--mem=8G' -- ./assemble {k}";
 
 /// Run a command again and again, to make the last line that it prints as low as can be
 #[derive(clap::Args)]
@@ -39,6 +42,9 @@ pub(crate) struct Arguments {
     /// Stop a trial after this long, and count it as failed: 30, 90s, 5m, 2h or 1d
     #[arg(long, value_name = "TIME", value_parser = duration)]
     timeout: Option<Duration>,
+    /// Run each trial as a Slurm job, with these options for srun, as in --slurm='--mem=8G -c 4'
+    #[arg(long, value_name = "OPTIONS", num_args = 0..=1, require_equals = true, default_missing_value = "", value_parser = Slurm::parse)]
+    slurm: Option<Slurm>,
     /// The best trial, as JSON
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
@@ -100,6 +106,7 @@ impl Arguments {
             optimiser,
             journal,
             timeout: self.timeout,
+            slurm: self.slurm.as_ref(),
             batch,
             budget,
             trials,

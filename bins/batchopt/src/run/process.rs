@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use gp_batch_opt::Space;
 
+use super::slurm::{self, Slurm};
 use crate::values::text;
 
 /// How long a process has to end by itself, once it is asked to.
@@ -41,19 +42,26 @@ pub(super) struct Process {
     timeout: Option<Duration>,
     asked_to_stop: Option<Instant>,
     has_ended: bool,
+    is_job: bool,
 }
 
 impl Process {
-    pub(super) fn start(words: &[String], timeout: Option<Duration>) -> Result<Self> {
+    pub(super) fn start(
+        words: &[String],
+        number: u32,
+        timeout: Option<Duration>,
+        slurm: Option<&Slurm>,
+    ) -> Result<Self> {
         let scratch = || {
             tempfile::tempfile().context("cannot make a temporary file for a trial's output; check TMPDIR")
         };
         let (output, messages, mut command) = (scratch()?, scratch()?, Command::new(&words[0]));
-        command
-            .args(&words[1..])
-            .stdin(Stdio::null())
-            .stdout(output.try_clone()?)
-            .stderr(messages.try_clone()?);
+        match slurm {
+            Some(slurm) => command = slurm.command(words, number, timeout),
+            None => _ = command.args(&words[1..]),
+        }
+        let (is_job, timeout) = (slurm.is_some(), timeout.filter(|_| slurm.is_none()));
+        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(messages.try_clone()?);
         // A group of its own lets a time-out reach whatever the trial starts. Without one it shares our fate.
         #[cfg(unix)]
         if timeout.is_some() {
@@ -61,12 +69,13 @@ impl Process {
         }
         let child = command.spawn().map_err(|error| {
             let advice = match error.kind() {
+                _ if is_job => "--slurm needs Slurm's commands, so run it on a login node",
                 std::io::ErrorKind::NotFound => {
                     "give the program and each argument as a word of its own, as no shell is used"
                 }
                 _ => "make it executable, or name its interpreter first",
             };
-            anyhow::anyhow!("cannot start {:?}: {error}; {advice}", words[0])
+            anyhow::anyhow!("cannot start {:?}: {error}; {advice}", command.get_program())
         })?;
         Ok(Self {
             child,
@@ -76,6 +85,7 @@ impl Process {
             timeout,
             asked_to_stop: None,
             has_ended: false,
+            is_job,
         })
     }
 
@@ -116,17 +126,22 @@ impl Process {
     }
 
     fn outcome(&mut self, status: ExitStatus) -> io::Result<Result<f64, String>> {
-        let line = last_line(&mut self.output)?;
+        let (output, messages) = (tail(&mut self.output)?, tail(&mut self.messages)?);
+        if let Some(cause) = slurm::stop_of(status, &messages).filter(|_| self.is_job) {
+            return Ok(Err(cause.into()));
+        }
+        let line = lines_from_end(&output).next().unwrap_or_default();
         let cause = match line.parse::<f64>() {
             _ if self.asked_to_stop.is_some() => return Ok(Err("it timed out".into())),
             _ if !status.success() => format!("it ended with {status}"),
             Ok(value) if value.is_finite() => return Ok(Ok(value + 0.0)),
             Ok(value) => format!("it printed {value}"),
             Err(_) if line.is_empty() => "it printed nothing".into(),
-            Err(_) => format!("its last line is not a number: {}", shortened(&line)),
+            Err(_) => format!("its last line is not a number: {}", shortened(line)),
         };
-        let message = last_line(&mut self.messages)?;
-        Ok(Err(if message.is_empty() { cause } else { format!("{cause}; it said: {}", shortened(&message)) }))
+        let own = lines_from_end(&messages).find(|line| !self.is_job || !slurm::is_notice(line));
+        let message = own.or(lines_from_end(&messages).next());
+        Ok(Err(message.map_or(cause.clone(), |message| format!("{cause}; it said: {}", shortened(message)))))
     }
 }
 
@@ -142,20 +157,18 @@ impl Drop for Process {
     }
 }
 
-/// A carriage return ends a line too, as after a progress bar.
-fn last_line(file: &mut File) -> io::Result<String> {
+fn tail(file: &mut File) -> io::Result<String> {
     let mut tail = Vec::new();
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
     file.take(TAIL_BYTES).read_to_end(&mut tail)?;
-    let tail = String::from_utf8_lossy(&tail);
-    Ok(tail
-        .trim_end()
-        .rsplit(['\n', '\r'])
-        .next()
-        .unwrap_or_default()
-        .trim_start_matches('\u{feff}')
-        .trim()
-        .into())
+    Ok(String::from_utf8_lossy(&tail).into())
+}
+
+/// A carriage return ends a line too, as after a progress bar.
+fn lines_from_end(text: &str) -> impl Iterator<Item = &str> {
+    text.rsplit(['\n', '\r'])
+        .map(|line| line.trim_start_matches('\u{feff}').trim())
+        .filter(|line| !line.is_empty())
 }
 
 fn shortened(line: &str) -> String {

@@ -1,7 +1,6 @@
 //! When trials start: in rounds, or whenever one ends.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -10,6 +9,7 @@ use frontend::{Common, Progress};
 use gp_batch_opt::Optimiser;
 
 use super::process::{Process, filled};
+use super::slurm::Slurm;
 use crate::journal::{Journal, Study, Trial};
 use crate::values::{listed, result};
 
@@ -22,6 +22,7 @@ pub(super) struct Schedule<'a> {
     pub(super) optimiser: Optimiser,
     pub(super) journal: Option<Journal>,
     pub(super) timeout: Option<Duration>,
+    pub(super) slurm: Option<&'a Slurm>,
     pub(super) batch: usize,
     pub(super) budget: usize,
     /// In the order of ending.
@@ -31,7 +32,7 @@ pub(super) struct Schedule<'a> {
 /// The trials that are running. Dropping it stops them.
 struct Running {
     trials: Vec<(u32, Vec<f64>, Process)>,
-    is_interrupted: Arc<AtomicBool>,
+    is_interrupted: &'static AtomicBool,
     progress: Progress,
     started: Instant,
     /// Seconds of the run before it was taken up.
@@ -44,17 +45,6 @@ impl Drop for Running {
     }
 }
 
-fn catch_interruptions() -> Result<Arc<AtomicBool>> {
-    use signal_hook::consts::TERM_SIGNALS;
-    let flag = Arc::new(AtomicBool::new(false));
-    for &signal in TERM_SIGNALS {
-        // A second signal ends the program at once.
-        signal_hook::flag::register_conditional_shutdown(signal, 1, flag.clone())?;
-        signal_hook::flag::register(signal, flag.clone())?;
-    }
-    Ok(flag)
-}
-
 impl Schedule<'_> {
     pub(super) fn run(&mut self, in_rounds: bool) -> Result<()> {
         let progress = self.common.progress("Running", "trials", Some(self.budget as u64));
@@ -62,7 +52,7 @@ impl Schedule<'_> {
         let earlier = self.trials.iter().map(|trial| trial.elapsed).fold(0.0, f64::max);
         let running = &mut Running {
             trials: Vec::new(),
-            is_interrupted: catch_interruptions()?,
+            is_interrupted: frontend::defer_interruption(),
             progress,
             started: Instant::now(),
             earlier,
@@ -142,7 +132,7 @@ impl Schedule<'_> {
                 .iter()
                 .map(|word| filled(word, &self.study.space, &point, number))
                 .collect();
-            running.trials.push((number, point, Process::start(&words, self.timeout)?));
+            running.trials.push((number, point, Process::start(&words, number, self.timeout, self.slurm)?));
         }
         Ok(())
     }

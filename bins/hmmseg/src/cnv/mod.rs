@@ -71,7 +71,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "KIND", help_heading = "Table")]
     values: Option<Scale>,
     /// Gather shorter intervals of depth into bins of this size; 0 leaves them
-    #[arg(long, value_name = "BP", default_value_t = 500, help_heading = "Table")]
+    #[arg(long, value_name = "BASES", default_value_t = 500, help_heading = "Table")]
     bin: u32,
 
     #[command(flatten)]

@@ -10,6 +10,7 @@ use anyhow::Result;
 use frontend::{Common, usage_error};
 use seed_align::{Ambiguity, Extension, Format, Options, ScoreFile, Scores, Specifier};
 
+use crate::shards::Sharding;
 use crate::tuning::Tuning;
 
 /// Options of lastz that are refused.
@@ -52,6 +53,7 @@ pub(crate) struct Job {
     pub(crate) echo: String,
     pub(crate) score_file: Option<PathBuf>,
     pub(crate) tuning: Tuning,
+    pub(crate) sharding: Sharding,
 }
 
 /// Settings whose defaults depend on others.
@@ -80,7 +82,7 @@ impl Job {
         let (mut job, mut pending) = (Self::default(), Pending::default());
         job.echo = typed
             .iter()
-            .filter(|word| is_option(word) && !word.starts_with("--threads"))
+            .filter(|word| is_option(word) && !word.starts_with("--threads") && !word.starts_with("--merge"))
             .map(|word| format!("{word} "))
             .collect();
         let (mut options, files): (Vec<String>, Vec<String>) =
@@ -127,9 +129,19 @@ impl Job {
         let names = match &files[..] {
             [] if job.shows_settings[0] => ["-", "-"],
             [target] => [&target[..], if job.options.is_self { target } else { "-" }],
+            _ if job.sharding.split.is_some() => {
+                return Err(usage_error("--split takes one genome at a time"));
+            }
             [target, query] if !job.options.is_self => [&target[..], query],
             _ => return Err(usage_error("give a target and a query, or a target and --self; see --help")),
         };
+        if job.sharding.is_shard {
+            // The actions were applied when the genomes were split.
+            pending.actions = [vec!["multiple".into()], Vec::new()];
+        }
+        if job.sharding.split.is_some() && pending.actions.iter().any(|actions| !actions.is_empty()) {
+            return Err(usage_error("with --split, give the actions in brackets after the file's name"));
+        }
         for ((specifier, name), actions) in
             [&mut job.target, &mut job.query].into_iter().zip(names).zip(&pending.actions)
         {
@@ -137,6 +149,7 @@ impl Job {
             actions.iter().try_for_each(|list| specifier.add_actions(list)).map_err(usage_error)?;
         }
         job.chores = job.chores.or(job.query.chores().or(job.target.chores()).map(PathBuf::from));
+        job.settle_sharding()?;
         let is_counting = job.options.masking > 0 || job.census.is_some();
         let conflicts = [
             (
@@ -155,6 +168,7 @@ impl Job {
         let others = [&self.segments, &self.chores, &self.score_file, &self.tuning.control]
             .into_iter()
             .flatten()
+            .chain(&self.sharding.merge)
             .map(PathBuf::as_path);
         self.target.paths().chain(self.query.paths()).chain(others).collect()
     }

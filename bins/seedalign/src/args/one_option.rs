@@ -1,7 +1,7 @@
 //! What each option sets.
 
 use anyhow::{Context, Result};
-use frontend::usage_error;
+use frontend::{Shards, usage_error};
 use seed_align::{Extension, Strands};
 
 use super::values::{ambiguity, at_most, count, limit, number, numbers, percents, share};
@@ -48,6 +48,7 @@ impl Job {
             "gapped" | "nogapped" => options.gapped = is_on,
             "noytrim" => options.y_trim = false,
             "allgappedbounds" => options.all_bounds = true,
+            "shard" => self.sharding.is_shard = true,
             "markend" => self.marks_end = true,
             "anyornone" => options.any_or_none = true,
             "progress" | "progress+masking" => self.progress = Some((1, name.contains('+'))),
@@ -161,6 +162,9 @@ impl Job {
                 self.common.threads = Some(value.parse().ok().filter(|threads| (1..=4096).contains(threads))?)
             }
             "segments" | "anchors" => self.segments = Some(value.into()),
+            "split" => self.sharding.split = Some(Shards::parse_count(value).ok()?),
+            "overlap" => self.sharding.overlap = Some(count(value).filter(|&bases| bases > 0)?),
+            "merge" => self.sharding.merge.push(value.into()),
             "output" => self.output = Some(value.into()),
             "rdotplot" => self.r_dot_plot = Some(value.into()),
             "dotplot" => self.dot_plot = Some(value.into()),

@@ -120,6 +120,25 @@ impl<'a> Teller<'a> {
         self.count += 1;
     }
 
+    /// Moves the reads that were pushed since the last call into a record of another file.
+    pub(crate) fn export(&mut self, out: &mut Vec<u8>) {
+        out.put_bytes(&self.reads);
+        out.put(self.count << 1 | usize::from(self.is_loose));
+        out.put(self.tiles.len());
+        self.tiles.drain(..).for_each(|tile| out.put(tile));
+        self.reads.clear();
+        (self.count, self.is_loose) = (0, false);
+    }
+
+    /// Takes back what [`export`](Self::export) wrote, and says whether it fits the bank.
+    pub(crate) fn import(&mut self, decoder: &mut Decoder<'_>) -> bool {
+        decoder.bytes().clone_into(&mut self.reads);
+        let count = decoder.get();
+        (self.count, self.is_loose) = (count >> 1, count & 1 == 1);
+        self.tiles.extend((0..decoder.get().min(2)).map(|_| decoder.get()));
+        self.tiles.iter().all(|&tile| tile < self.bank.loose())
+    }
+
     /// Files the reads that were pushed since the last call as one fragment.
     pub(crate) fn file(&mut self, key: u64, library: usize) -> Result<(), Error> {
         let record = &mut self.scratch;

@@ -1,4 +1,4 @@
-//! The byte encoding of the temporary records. It never leaves the process, so it has no version.
+//! The byte encoding of the temporary records. Files of evidence hold it too, so a change needs a new version of those.
 
 use seqcore::{Alignment, Op};
 

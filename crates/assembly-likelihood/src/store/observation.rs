@@ -79,12 +79,12 @@ impl Observation {
         for (candidates, unsure) in self.candidates.iter_mut().zip(&mut self.unsure) {
             let count = decoder.get();
             *unsure = count & 1 == 1;
-            for _ in 0..count >> 1 {
+            for _ in 0..(count >> 1).min(decoder.0.len()) {
                 let (contig, start, len) = (decoder.get(), decoder.get(), decoder.get());
                 let matches = decoder.word() as Fixed;
                 let from = self.traces.len();
                 self.traces.extend_from_slice(decoder.bytes());
-                let (span, trace) = (start..start + (len >> 1), from..self.traces.len());
+                let (span, trace) = (start..start.saturating_add(len >> 1), from..self.traces.len());
                 candidates.push(Candidate { contig, span, reverse: len & 1 == 1, matches, trace });
             }
         }

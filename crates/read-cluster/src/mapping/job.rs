@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use seqcore::{
     Mapper, Mappings, Mate, QualityOffset, Read, ReadBatch, ReadSource, Reference, append_fastq, map_reads,
@@ -29,8 +29,8 @@ pub(super) struct Job {
 pub(super) struct Results([Filed; 2]);
 
 impl Job {
-    pub(super) fn new() -> Result<Self, Error> {
-        let folder = tempfile::Builder::new().prefix("readclust-").tempdir()?;
+    pub(super) fn new(parent: &Path) -> Result<Self, Error> {
+        let folder = tempfile::Builder::new().prefix("readclust-").tempdir_in(parent)?;
         let create = |name: &&str| {
             File::create(folder.path().join(name)).map(|file| BufWriter::with_capacity(1 << 16, file))
         };

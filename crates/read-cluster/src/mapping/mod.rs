@@ -9,6 +9,8 @@ mod stored;
 
 use std::io::{BufReader, BufWriter, Seek};
 
+use std::path::PathBuf;
+
 use seqcore::{
     Alignment, InsertModel, InsertTally, Mapper, Mappings, Orientation, Read, ReadBatch, ReadSource,
     Reference,
@@ -57,12 +59,19 @@ pub struct ClusteredMapper<'a> {
     backend: Backend<'a>,
     options: Options,
     clusters: Option<ClusterFile>,
+    folder: PathBuf,
 }
 
 impl<'a> ClusteredMapper<'a> {
     /// The backend must map to the same reference.
     pub fn new(reference: &'a Reference, backend: Backend<'a>, options: &Options) -> Self {
-        Self { reference, backend, options: options.clone(), clusters: None }
+        Self { reference, backend, options: options.clone(), clusters: None, folder: std::env::temp_dir() }
+    }
+
+    /// Puts the files that the backend reads and writes under this folder, and not under `TMPDIR`.
+    #[must_use]
+    pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), ..self }
     }
 
     /// Uses the clusters of an earlier run. They are refused if the reads are others.
@@ -153,7 +162,7 @@ impl<'a> ClusteredMapper<'a> {
 
     /// Each anchor's primary alignment, if the mapper is sure of it.
     fn map_anchors(&self, anchors: &Anchors) -> Result<(Vec<Option<Alignment>>, InsertTally), Error> {
-        let (mut job, qualities) = (Job::new()?, [UNKNOWN_QUALITY; Library::LONGEST_READ]);
+        let (mut job, qualities) = (Job::new(&self.folder)?, [UNKNOWN_QUALITY; Library::LONGEST_READ]);
         let read = |anchor: u32| Read::new(&[], anchors.get(anchor), &qualities[..anchors.get(anchor).len()]);
         let firsts = || {
             (0..anchors.len() as u32).filter(|&anchor| anchors.mate(anchor).is_none_or(|mate| mate > anchor))
@@ -198,7 +207,7 @@ impl<'a> ClusteredMapper<'a> {
             (frames, guide) =
                 (Some(own), Some(Guide { reference: self.reference, contents, places, inserts, repeats }));
         }
-        let (mut placed, mut leftovers) = (Spool::new()?, Job::new()?);
+        let (mut placed, mut leftovers) = (Spool::new()?, Job::new(&self.folder)?);
         let work = |fragments: &[Pair<'_>], packed: Option<Vec<u8>>| {
             let alignments = match guide.as_ref().zip(packed) {
                 Some((guide, packed)) => Placer::new(guide).place_block(fragments, &packed)?,

@@ -1,7 +1,7 @@
 //! Turns a mapper's results into SAM or BAM, a batch at a time.
 
 mod bam;
-mod bgzf;
+pub(crate) mod bgzf;
 mod differences;
 mod header;
 mod options;

@@ -77,6 +77,11 @@ impl Cutter {
         (lead.next_number, lead.paused) = (0, false);
     }
 
+    /// The chunks that were put back and not cut again.
+    pub(super) fn take_held(&mut self) -> VecDeque<Chunk> {
+        mem::take(&mut lock(&self.first).put_back)
+    }
+
     /// Replaces `chunk` with the next one and gives its number, or `None` at the end.
     pub(super) fn cut(&self, chunk: &mut Chunk) -> Option<u64> {
         let mut lead = lock(&self.first);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::ReadSource;
 use super::chunk::{Chunk, FileFormat};
-use crate::{InsertModel, InsertTally, Mapper, Mappings, Orientation, ReadBatch};
+use crate::{Error, Fragment, InsertModel, InsertTally, Mapper, Mappings, Orientation, ReadBatch};
 
 /// These fix the mean to within a fortieth of the deviation.
 const ENOUGH_PAIRS: u64 = 2000;
@@ -12,7 +12,7 @@ const ENOUGH_PAIRS: u64 = 2000;
 const FEWEST_PAIRS: u64 = 10;
 const CONFIDENT_MAPQ: u8 = 20;
 /// How much may be held back when few pairs map.
-const MOST_HELD_BYTES: usize = 96 << 20;
+pub(super) const MOST_HELD_BYTES: usize = 96 << 20;
 const BYTES_PER_FRAGMENT: usize = 64;
 
 /// One fragment: roughly what it takes to hold it, and its insert if that can be trusted.
@@ -58,6 +58,28 @@ pub(super) fn learn_inserts(mapper: &dyn Mapper, source: &mut ReadSource) -> Opt
     tally.fit(orientation).filter(|_| tally.count(orientation) >= FEWEST_PAIRS)
 }
 
+/// As [`learn_inserts`], from reads that no main pass will check.
+pub(super) fn learn_from_lead(
+    mapper: &dyn Mapper,
+    mut lead: ReadSource,
+) -> Result<Option<InsertModel>, Error> {
+    let (mut chunk, mut batch) = (Chunk::default(), ReadBatch::default());
+    while lead.cutter.cut_unpaired(&mut chunk).is_some() {
+        chunk.finish(&lead.files, mapper.longest_read(), &mut batch)?;
+    }
+    let inserts = learn_inserts(mapper, &mut lead);
+    for mut chunk in lead.cutter.take_held() {
+        chunk.finish(&lead.files, mapper.longest_read(), &mut batch)?;
+    }
+    Ok(inserts)
+}
+
+/// Roughly what it takes to hold a fragment.
+pub(super) fn held_bytes(fragment: Fragment<'_>) -> usize {
+    let reads = [Some(fragment.first), fragment.second].into_iter().flatten();
+    BYTES_PER_FRAGMENT + reads.map(|read| read.name.len() + 2 * read.bases.len()).sum::<usize>()
+}
+
 fn observe(mapper: &dyn Mapper, files: &[FileFormat], chunk: &Chunk) -> Option<Vec<Observation>> {
     let (mut batch, mut mappings) = (ReadBatch::default(), Mappings::default());
     if chunk.has_error() || chunk.decode(files, mapper.longest_read(), &mut batch).is_err() {
@@ -68,9 +90,6 @@ fn observe(mapper: &dyn Mapper, files: &[FileFormat], chunk: &Chunk) -> Option<V
     }
     let confident = |index| mappings.of_read(index).first().filter(|found| found.mapq >= CONFIDENT_MAPQ);
     let observations = batch.fragments().map(|fragment| {
-        let reads = [Some(fragment.first), fragment.second].into_iter().flatten();
-        let size =
-            BYTES_PER_FRAGMENT + reads.map(|read| read.name.len() + 2 * read.bases.len()).sum::<usize>();
         let mates = fragment.second.and(confident(fragment.index)).zip(confident(fragment.index + 1));
         let insert = mates.filter(|(first, second)| first.contig == second.contig).map(|(first, second)| {
             Orientation::of_pair(
@@ -78,7 +97,7 @@ fn observe(mapper: &dyn Mapper, files: &[FileFormat], chunk: &Chunk) -> Option<V
                 (second.start..second.end(), second.reverse),
             )
         });
-        (size, insert)
+        (held_bytes(fragment), insert)
     });
     Some(observations.collect())
 }

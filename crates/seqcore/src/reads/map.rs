@@ -1,6 +1,6 @@
 use super::ReadSource;
 use super::chunk::Chunk;
-use super::learn::learn_inserts;
+use super::learn::{learn_from_lead, learn_inserts};
 use crate::pipeline::run_in_order;
 use crate::{Error, InsertModel, Mapper, Mappings, ReadBatch};
 
@@ -37,7 +37,11 @@ pub fn map_reads<T: Send, E: From<Error> + Send>(
         },
         &mut sink,
     )?;
-    let inserts = learn_inserts(mapper, &mut source);
+    let inserts = match source.lead.take() {
+        Some(lead) => learn_from_lead(mapper, *lead)?,
+        None => learn_inserts(mapper, &mut source),
+    };
+    source.cutter.put_back(Vec::new());
     run_in_order(
         |scratch: &mut Scratch| {
             Some((source.cutter.cut(&mut scratch.chunk)?, map(&source, inserts.as_ref(), scratch)))

@@ -8,8 +8,10 @@ mod map;
 mod mates;
 mod quality;
 mod source;
+mod split;
 
 pub use map::map_reads;
 pub(crate) use mates::without_slash_suffix;
 pub use quality::QualityOffset;
 pub use source::ReadSource;
+pub use split::{Portion, split_reads};

@@ -33,6 +33,7 @@ const OFFSET_CHUNKS: usize = 32;
 pub struct ReadSource {
     pub(super) cutter: Cutter,
     pub(super) files: Vec<FileFormat>,
+    pub(super) lead: Option<Box<Self>>,
     scratch: Chunk,
 }
 
@@ -66,6 +67,7 @@ impl ReadSource {
         let mut source = Self {
             files: files.collect(),
             cutter: Cutter::new(first, second, lockstep),
+            lead: None,
             scratch: Chunk::default(),
         };
         source.detect_offsets();
@@ -95,6 +97,13 @@ impl ReadSource {
     pub fn with_quality_offset(mut self, offset: QualityOffset) -> Self {
         self.files.iter_mut().for_each(|file| file.offset = offset);
         self
+    }
+
+    /// Makes [`map_reads`](crate::map_reads) learn the insert sizes from the leading pairs of other reads.
+    /// A shard is then mapped as it would be within the whole.
+    #[must_use]
+    pub fn with_inserts_from(self, lead: Self) -> Self {
+        Self { lead: Some(Box::new(lead)), ..self }
     }
 
     /// Replaces the content of `batch` with the next reads; false when none is left.

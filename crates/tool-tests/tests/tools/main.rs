@@ -1,0 +1,4 @@
+//! What holds across the tools.
+#![cfg(unix)]
+
+mod shards;
