@@ -17,6 +17,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("YARDSTICK_DATA", ROOT.parent / "shared/data")).resolve()
 THREADS = 2
+EXAMPLES = ["billion", "passes", "posterior", "regret"]
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ def binary(name: str) -> str:
 
 
 @functools.cache
-def build(example: str = "posterior") -> None:
-    """Builds the binaries and one example. With any example, the crates get the same set of features."""
+def build() -> None:
+    """Builds everything at once, so that the crates share one set of features."""
+    examples = [f"--example={name}" for name in EXAMPLES]
     subprocess.run(
-        ["cargo", "build", "-q", "--release", "--workspace", "--bins", f"--example={example}"],
+        ["cargo", "build", "-q", "--release", "--workspace", "--bins", *examples],
         cwd=ROOT,
         check=True,
     )
@@ -42,7 +44,7 @@ def build(example: str = "posterior") -> None:
 
 def example(name: str, *arguments: str | Path) -> list[list[str]]:
     """The rows that one of the crates' examples prints, with tabs between their cells."""
-    build(name)
+    build()
     command = [ROOT / "target/release/examples" / name, *arguments]
     output = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
     return [line.split("\t") for line in output.splitlines()]

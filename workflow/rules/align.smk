@@ -7,7 +7,8 @@ CHUNK_MB = {side: size / ALIGN[f"{side}_chunks"] for side, size in GENOME_MB.ite
 
 
 def with_actions(side: str) -> str:
-    actions = ALIGN[f"{side}_actions"]
+    # LAV holds one record of a target alone.
+    actions = ALIGN.get(f"{side}_actions", "multiple" if side == "target" and ALIGN["format"] != "lav" else "")
     return words(ALIGN[side] + (f"[{actions}]" if actions else ""))
 
 

@@ -3,6 +3,8 @@
 CHECK = config["check"]
 ASSEMBLY_MB = megabytes(CHECK["assembly"])
 CHECK_SHARED = ["--seed", str(CHECK["seed"]), *(["--fix"] if CHECK["fix"] else [])]
+if Path(CHECK["assembly"]).resolve().parent == Path(RESULTS, "check").resolve():
+    raise WorkflowError("the assembly is among the results that this run would replace; choose another output")
 
 
 rule check_shard:
@@ -32,18 +34,19 @@ rule check_verdict:
         evidence=expand(rules.check_shard.output, library=CHECK["libraries"], shard=shards(CHECK["shards"])),
         alignments=CHECK["alignments"],
     output:
-        folder=directory(f"{RESULTS}/check"),
+        summary=f"{RESULTS}/check/summary.json",
         verdict=f"{RESULTS}/verdict.txt",
     log:
         f"{LOGS}/check/verdict.log",
     params:
+        folder=subpath(output.summary, parent=True),
         options=words(*CHECK_SHARED, *CHECK["options"], *(f"--bam={path}" for path in CHECK["alignments"])),
     threads: 16
     resources:
         mem_mb=rising(1000 + 35 * ASSEMBLY_MB),
         runtime=rising(10 + ASSEMBLY_MB / 30 + largest_library(CHECK) * len(CHECK["libraries"]) / 2000),
     shell:
-        "asmscore check {input.assembly:q} {params.options} -t {threads} -o {output.folder:q}"
+        "asmscore check {input.assembly:q} {params.options} -t {threads} -o {params.folder:q}"
         " --evidence {input.evidence:q} > {output.verdict:q} 2> {log:q}"
 
 

@@ -1,19 +1,28 @@
 """What the rules share: where files go, and how much each job is given."""
 
 import math
+import os
 import re
 import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from snakemake.exceptions import WorkflowError
+
 TASKS = [task for task in ("align", "map", "check", "search") if task in config]
-RESULTS = config["output"]
+RESULTS = os.path.expanduser(config["output"])
 WORK = f"{RESULTS}/work"
 LOGS = f"{RESULTS}/logs"
 
 # The first bytes of gzip, bzip2, xz, zstd and 2bit, which hold about four letters in a byte.
 PACKED = (b"\x1f\x8b", b"BZh", b"\xfd7z", b"\x28\xb5\x2f\xfd", b"\x43\x27\x41\x1a")
+
+
+for settings in (config[task] for task in TASKS if "libraries" in config[task]):
+    settings["libraries"] = {
+        str(name): [files] if isinstance(files, str) else files for name, files in settings["libraries"].items()
+    }
 
 
 wildcard_constraints:
@@ -28,9 +37,9 @@ def shards(count: int) -> list[str]:
     return [f"{number}-of-{count}" for number in range(1, count + 1)]
 
 
-def words(*options: str) -> str:
+def words(*options: str | float) -> str:
     """Options for the shell. Snakemake would read braces in a parameter as wildcards."""
-    return shlex.join(options).replace("{", "{{").replace("}", "}}")
+    return shlex.join(map(str, options)).replace("{", "{{").replace("}", "}}")
 
 
 def megabytes(*paths: str) -> float:

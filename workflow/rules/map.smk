@@ -2,11 +2,14 @@
 
 MAP = config["map"]
 MAP_SHARD_MB = largest_library(MAP) / MAP["shards"]
+READ_GROUPS = {str(name): line for name, line in MAP["read_groups"].items()}
+if strays := READ_GROUPS.keys() - MAP["libraries"].keys():
+    raise WorkflowError(f"read_groups names {min(strays)}, which is none of the libraries")
 
 
 def map_options(wildcards: Any) -> str:
-    group = MAP["read_groups"].get(wildcards.library)
-    return shlex.join([*MAP["options"], *(["--read-group", group] if group else [])])
+    group = READ_GROUPS.get(wildcards.library)
+    return shlex.join([*map(str, MAP["options"]), *(["--read-group", group] if group else [])])
 
 
 rule map_shard:

@@ -8,15 +8,21 @@ $defs:
   # Snakemake would read braces as wildcards.
   path: &path { type: string, pattern: "^[^{}]+$" }
   count: &count { type: integer, minimum: 1, maximum: 1000, default: 4 }
-  words: &words { type: array, items: { type: string }, default: [] }
+  words: &words
+    type: array
+    items:
+      type: [string, number]
+      description: Those that have a key of their own, or that the rules set, do not belong among the options
+      not: { type: string, pattern: "^(-o|--(output|format|columns|header|fix|threads|phred))(=|$)" }
+    default: []
   alphabet: &alphabet { enum: [auto, protein, dna], default: auto }
   phred: &phred { enum: [33, 64], description: "The offset of the qualities, if the reads do not show it" }
   libraries: &libraries
     description: For each library's name, its file of single or interleaved reads, or its two mate files
     type: object
     minProperties: 1
-    propertyNames: { type: string, pattern: "^[^/{}.-][^/{}]*$" }
-    additionalProperties: { type: array, items: *path, minItems: 1, maxItems: 2, uniqueItems: true }
+    propertyNames: { type: [string, integer], pattern: "^[^/{}.-][^/{}]*$" }
+    additionalProperties: { <<: *path, type: [string, array], items: *path, minItems: 1, maxItems: 2, uniqueItems: true }
 
 properties:
   output: { <<: *path, default: results }
@@ -28,8 +34,8 @@ properties:
     properties:
       target: *path
       query: *path
-      target_actions: { type: string, default: multiple, description: seedalign's actions for the target }
-      query_actions: { type: string, default: "" }
+      target_actions: { type: string, description: "seedalign's actions for the target; by default multiple" }
+      query_actions: { type: string }
       target_chunks: *count
       query_chunks: *count
       overlap: { type: integer, minimum: 1, default: 20000 }
@@ -78,4 +84,4 @@ properties:
       query_shards: { <<: *count, default: 1 }
       database_shards: *count
       options: *words
-      layout: { <<: *words, description: "--format, --columns and --header" }
+      layout: { type: array, items: { type: string }, default: [], description: "--format, --columns and --header" }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use assembly_likelihood::{Evidence, Options};
 use frontend::{Common, LeadFlag, OutputFile, ReadFlags, shown};
 use qgram_kdtree::{Index, MapperOptions, ReadMapper};
-use seqcore::{Contigs, Reference};
+use seqcore::{Contigs, Reference, Shard};
 
 use crate::inputs::mapper_options;
 
@@ -33,9 +33,9 @@ pub(crate) struct GatherArgs {
     /// Where the evidence goes
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// The reads' library. Shards of one name are pooled
-    #[arg(long, value_name = "NAME", default_value = "reads")]
-    library: String,
+    /// The reads' library. Evidence of one name is pooled [default: a shard's folder, or else the file]
+    #[arg(long, value_name = "NAME")]
+    library: Option<String>,
     /// The assembly's index from `qgmap index`, which spares each shard from building it
     #[arg(long, value_name = "FILE")]
     index: Option<PathBuf>,
@@ -62,8 +62,15 @@ impl GatherArgs {
         (options.seed, options.keep_reads) = (common.seed, self.fix);
         let evidence = Evidence::new(&assembly, &options).with_context(|| shown(&self.assembly))?;
         let mapper = self.mapper(&assembly, common)?;
+        let shard = Shard::of_file(first);
+        let folder = first
+            .parent()
+            .and_then(Path::file_name)
+            .map_or("reads".into(), |name| name.to_string_lossy().into());
+        let library = self.library.clone().unwrap_or(if shard.is_some() { folder } else { shown(first) });
         let progress = common.progress("Mapping", "reads", None);
-        evidence.write_shard(&self.library, reads, &mapper, &mut out, &|reads| progress.advance(reads))?;
+        evidence
+            .write_shard((&library, shard), reads, &mapper, &mut out, &|reads| progress.advance(reads))?;
         out.commit()
     }
 

@@ -14,6 +14,8 @@ use crate::values::{Params, point_of};
 
 const FORMAT: &str = "strandkit-batchopt-journal";
 const VERSION: u64 = 1;
+/// A million trials of a dozen parameters take half of this.
+const MOST_MEGABYTES: u64 = 1000;
 
 /// What a run optimises.
 #[derive(Clone, Debug)]
@@ -170,8 +172,7 @@ fn parse(bytes: &[u8]) -> Result<(Study, Vec<Trial>, usize)> {
 
 /// Reads a journal, which may still be growing.
 pub(crate) fn read(path: &Path) -> Result<(Study, Vec<Trial>)> {
-    let (mut file, mut bytes) = (seqcore::open_decompressed(path)?, Vec::new());
-    let parsed = file.read_to_end(&mut bytes).map_err(Into::into).and_then(|_| parse(&bytes));
+    let parsed = parse(&seqcore::read_json(path, MOST_MEGABYTES)?);
     parsed.map(|(study, trials, _)| (study, trials)).with_context(|| path.display().to_string())
 }
 

@@ -1,78 +1,43 @@
 //! Runs the binary on small shell scripts.
 #![cfg(unix)]
 
-use std::fs;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
+use tool_tests::Folder;
 
 /// Logs its call, and prints some chatter and then a bowl.
 const BOWL: &str =
     "echo $1 $2 >> calls; echo working; awk -v x=$1 -v k=$2 'BEGIN { print (x - 0.3)^2 + (k - 40)^2 / 1e4 }'";
 const RUN: &str = "run --param x=0..1 --param k=int:21..127 --journal run.jsonl";
 
-struct Folder(tempfile::TempDir);
+fn folder_with(name: &str, content: &str) -> Folder {
+    let folder = Folder::of("batchopt", &[]);
+    folder.write(name, content);
+    folder
+}
 
-impl Folder {
-    fn with(name: &str, content: &str) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        folder.write(name, content);
-        folder
-    }
+/// The journal's trials by number, without their times.
+fn trials_in(folder: &Folder) -> Vec<[Value; 4]> {
+    let lines = folder
+        .read("run.jsonl")
+        .lines()
+        .skip(1)
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect::<Vec<Value>>();
+    let mut trials: Vec<[Value; 4]> =
+        lines.iter().map(|line| ["trial", "params", "value", "error"].map(|key| line[key].clone())).collect();
+    trials.sort_by_key(|trial| trial[0].as_u64());
+    trials
+}
 
-    fn write(&self, name: &str, content: &str) {
-        fs::write(self.0.path().join(name), content).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap_or_default()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_batchopt"));
-        command.args(line.split(' ')).current_dir(self.0.path());
-        command
-    }
-
-    fn try_run(&self, line: &str) -> (i32, String, String) {
-        let done = self.command(line).output().unwrap();
-        (
-            done.status.code().unwrap(),
-            String::from_utf8(done.stdout).unwrap(),
-            String::from_utf8(done.stderr).unwrap(),
-        )
-    }
-
-    fn run(&self, line: &str) -> String {
-        let (code, out, notes) = self.try_run(line);
-        assert_eq!(code, 0, "{line}: {notes}");
-        out
-    }
-
-    /// The journal's trials by number, without their times.
-    fn trials(&self) -> Vec<[Value; 4]> {
-        let lines = self
-            .read("run.jsonl")
-            .lines()
-            .skip(1)
-            .map(|line| serde_json::from_str(line).unwrap())
-            .collect::<Vec<Value>>();
-        let mut trials: Vec<[Value; 4]> = lines
-            .iter()
-            .map(|line| ["trial", "params", "value", "error"].map(|key| line[key].clone()))
-            .collect();
-        trials.sort_by_key(|trial| trial[0].as_u64());
-        trials
-    }
-
-    fn wait_for(&self, name: &str, lines: usize) {
-        let is_there = |_| {
-            std::thread::sleep(Duration::from_millis(10));
-            self.read(name).lines().count() >= lines
-        };
-        assert!((0..6000).any(is_there), "{name} never had {lines} lines");
-    }
+fn wait_for(folder: &Folder, name: &str, lines: usize) {
+    let is_there = |_| {
+        std::thread::sleep(Duration::from_millis(10));
+        std::fs::read_to_string(folder.path(name)).is_ok_and(|text| text.lines().count() >= lines)
+    };
+    assert!((0..6000).any(is_there), "{name} never had {lines} lines");
 }
 
 fn json(text: &str) -> Value {
@@ -82,8 +47,8 @@ fn json(text: &str) -> Value {
 #[test]
 fn a_seed_fixes_a_run_that_finds_the_best() {
     let [one, two, other] = ["-t 1", "-t 3", "--seed 2"].map(|flags| {
-        let folder = Folder::with("f", BOWL);
-        (json(&folder.run(&format!("{RUN} --budget 26 {flags} -- sh f {{x}} {{k}}"))), folder.trials())
+        let folder = folder_with("f", BOWL);
+        (json(&folder.run(&format!("{RUN} --budget 26 {flags} -- sh f {{x}} {{k}}"))), trials_in(&folder))
     });
     assert!(one == two && one.1 != other.1 && one.1.len() == 26);
     assert!(one.0["value"].as_f64().unwrap() < 1e-5 && one.0["params"]["k"] == 40);
@@ -91,7 +56,7 @@ fn a_seed_fixes_a_run_that_finds_the_best() {
 
 #[test]
 fn a_journal_cut_anywhere_is_taken_up_with_nothing_lost_or_repeated() {
-    let (whole, line) = (Folder::with("f", BOWL), format!("{RUN} --budget 14 -- sh f {{x}} {{k}}"));
+    let (whole, line) = (folder_with("f", BOWL), format!("{RUN} --budget 14 -- sh f {{x}} {{k}}"));
     let (best, journal) = (whole.run(&line), whole.read("run.jsonl"));
     let ends: Vec<usize> = journal.match_indices('\n').map(|(at, _)| at).collect();
     for (cut, kept) in [
@@ -103,23 +68,30 @@ fn a_journal_cut_anywhere_is_taken_up_with_nothing_lost_or_repeated() {
         (ends[13] - 1, 12),
         (journal.len(), 14),
     ] {
-        let folder = Folder::with("f", BOWL);
+        let folder = folder_with("f", BOWL);
         folder.write("run.jsonl", &journal[..cut]);
-        assert_eq!((folder.run(&line), folder.trials()), (best.clone(), whole.trials()), "cut at {cut}");
-        assert_eq!(folder.read("calls").lines().count(), 14 - kept);
+        assert_eq!(
+            (folder.run(&line), trials_in(&folder)),
+            (best.clone(), trials_in(&whole)),
+            "cut at {cut}"
+        );
+        assert_eq!(
+            std::fs::read_to_string(folder.path("calls")).unwrap_or_default().lines().count(),
+            14 - kept
+        );
     }
-    let before = whole.trials();
+    let before = trials_in(&whole);
     whole.run(&line.replace("14", "23 --batch 5 --seed 9"));
     assert!(
-        whole.trials()[..14] == before
-            && whole.trials().len() == 23
+        trials_in(&whole)[..14] == before
+            && trials_in(&whole).len() == 23
             && whole.read("calls").lines().count() == 23
     );
 }
 
 #[test]
 fn async_goes_on_past_a_slow_trial_and_a_signal_stops_it_without_blame() {
-    let folder = Folder::with(
+    let folder = folder_with(
         "f",
         &format!(
             "if [ $3 = 2 -a ! -f go ]; then trap 'kill $!; echo > stopped; exit 1' TERM; sleep 600 & wait; fi; {BOWL}"
@@ -127,23 +99,25 @@ fn async_goes_on_past_a_slow_trial_and_a_signal_stops_it_without_blame() {
     );
     let line = format!("{RUN} --budget 12 --batch 2 --async -- sh f {{x}} {{k}} {{trial}}");
     let mut child = folder.command(&line).stderr(Stdio::null()).spawn().unwrap();
-    folder.wait_for("run.jsonl", 12);
+    wait_for(&folder, "run.jsonl", 12);
     assert!(folder.try_run(&line).2.contains("another run is writing"));
     Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
     assert_eq!(
-        (child.wait().unwrap().code(), folder.read("stopped"), folder.trials().len()),
+        (child.wait().unwrap().code(), folder.read("stopped"), trials_in(&folder).len()),
         (Some(1), "\n".into(), 11)
     );
     folder.write("go", "");
     folder.run(&line);
-    assert!(folder.trials().iter().zip(1..).all(|(trial, number)| trial[0] == number && trial[3].is_null()));
+    assert!(
+        trials_in(&folder).iter().zip(1..).all(|(trial, number)| trial[0] == number && trial[3].is_null())
+    );
     assert_eq!(folder.read("calls").lines().count(), 12);
 }
 
 #[test]
 fn each_kind_of_failure_is_recorded_and_reported_as_text() {
     let script = "case $1 in a) echo nan;; b) echo 1; echo '<b>oops' >&2; exit 3;; c) echo done;; d) sleep 600;; e) ;; '$(x) y') echo -2.5;; esac";
-    let folder = Folder::with("f", script);
+    let folder = folder_with("f", script);
     folder.write("space.toml", "m = ['a', 'b', 'c', 'd', 'e', '$(x) y']");
     let best =
         json(&folder.run("run --space space.toml --batch 6 --timeout 2 --journal run.jsonl -- sh f {m}"));
@@ -165,11 +139,11 @@ fn each_kind_of_failure_is_recorded_and_reported_as_text() {
 
 #[test]
 fn what_cannot_work_is_refused_by_name() {
-    let folder = Folder::with("notes.txt", "keep me");
+    let folder = folder_with("notes.txt", "keep me");
     folder.run(&format!("{RUN} --budget 2 -- echo {{x}}"));
     let journal = folder.read("run.jsonl");
-    folder.write("newer.jsonl", &journal.replace("\"version\":1", "\"version\":2"));
-    folder.write("damaged.jsonl", &journal.replacen("\"value\"", "value", 1));
+    folder.write("newer.jsonl", journal.replace("\"version\":1", "\"version\":2"));
+    folder.write("damaged.jsonl", journal.replacen("\"value\"", "value", 1));
     let cases = [
         ("run -p x=1..0 -- echo 1", 2, "the lower first"),
         ("run -p x=0..1 -p x=0..2 -- echo 1", 2, "repeated"),
@@ -191,16 +165,16 @@ fn what_cannot_work_is_refused_by_name() {
 
 #[test]
 fn a_journal_of_version_1_is_reported_and_taken_up() {
-    let folder = Folder::with("run.jsonl", include_str!("../../../fixtures/tuning.v1.jsonl"));
+    let folder = folder_with("run.jsonl", include_str!("../../../fixtures/tuning.v1.jsonl"));
     let report = folder.run("report run.jsonl");
     assert!(report.matches("<svg").count() == 6 && report.contains("Of 24 trials"));
     folder.run("run -p mode=choice:a,b,c -p x=0..1 -p rate=log:1e-4..1 -p k=int:21..127 --budget 25 --journal run.jsonl -- echo 9");
-    assert_eq!(folder.trials().len(), 25);
+    assert_eq!(trials_in(&folder).len(), 25);
 }
 
 #[test]
 fn suggestions_are_the_same_however_the_table_is_saved_and_come_in_its_form() {
-    let folder = Folder::with("space.toml", "x = '0..1'\nfast = [true, false]");
+    let folder = folder_with("space.toml", "x = '0..1'\nfast = [true, false]");
     let rows = |row: &dyn Fn(String, &str, String) -> String| -> String {
         let value = |at: u32| {
             [String::new(), "NaN".into()]
@@ -240,7 +214,7 @@ fn suggestions_are_the_same_however_the_table_is_saved_and_come_in_its_form() {
 
 #[test]
 fn a_table_grows_in_place_and_its_numbering_is_not_taken_for_results() {
-    let folder = Folder::with("t.csv", "sample;rate;hardness\r\n1;0,1;\r\n2;0,2;");
+    let folder = folder_with("t.csv", "sample;rate;hardness\r\n1;0,1;\r\n2;0,2;");
     let (code, _, notes) = folder.try_run("suggest -p rate=choice:0.1,0.2,0.4 --trials t.csv --append");
     assert!(code == 0 && notes.contains("from \"hardness\": 2 pending"), "{notes}");
     assert_eq!(folder.read("t.csv"), "sample;rate;hardness\r\n1;0,1;\r\n2;0,2;\r\n;0,4;\r\n");

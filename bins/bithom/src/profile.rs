@@ -1,7 +1,7 @@
 //! `bithom profile`.
 
 use std::collections::HashSet;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -103,9 +103,8 @@ impl Arguments {
             )
         };
         let Some(path) = &self.load else { return Ok(Profile::new(query)) };
-        let (mut file, mut bytes) = (seqcore::open_decompressed(path)?, Vec::new());
-        let mut load = || {
-            file.read_to_end(&mut bytes)?;
+        let bytes = seqcore::read_json(path, 4000)?;
+        let load = || {
             let profile = Profile::from_json(&bytes)?;
             let own = profile.query();
             ensure!(

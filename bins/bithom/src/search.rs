@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use bitwise_homology::{Mode, Results, search, write_part};
 use frontend::{Common, OutputFile, counted, grouped, parse_size};
-use seqcore::{Alphabet, Sequence};
+use seqcore::{Alphabet, Sequence, Shard};
 
 use crate::layout::LayoutFlags;
 use crate::method::{MethodFlags, require_letters};
@@ -70,7 +70,13 @@ impl Arguments {
         drop(progress);
         require_letters(&self.database, results.letters > 0)?;
         if self.part {
-            write_part(&mut out, &queries, &results, &options)?;
+            write_part(
+                &mut out,
+                &queries,
+                &results,
+                &options,
+                [&self.queries, &self.database].map(Shard::of_file),
+            )?;
         } else {
             layout.begin(&mut out)?;
             layout.write(&mut out, &queries, &results)?;

@@ -1,52 +1,14 @@
 //! Runs the binary on the fixtures.
 
-use std::fs;
-use std::path::Path;
-use std::process::Command;
+use tool_tests::Folder;
 
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        for name in ["query.faa", "family.faa", "family.v1.json", "genome.fa"] {
-            fs::copy(
-                Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name),
-                folder.0.path().join(name),
-            )
-            .unwrap();
-        }
-        folder
-    }
-
-    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), content).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap_or_default()
-    }
-
-    fn try_run(&self, line: &str) -> (i32, String, String) {
-        let done = Command::new(env!("CARGO_BIN_EXE_bithom"))
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
-        let [out, notes] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        (done.status.code().unwrap(), out, notes)
-    }
-
-    fn run(&self, line: &str) -> String {
-        let (code, out, notes) = self.try_run(line);
-        assert_eq!(code, 0, "{line}: {notes}");
-        out
-    }
+fn new_folder() -> Folder {
+    Folder::of("bithom", &["query.faa", "family.faa", "family.v1.json", "genome.fa"])
 }
 
 #[test]
 fn reversed_hits_follow_the_conventions_of_blast() {
-    let folder = Folder::new();
+    let folder = new_folder();
     folder.write("gene.fa", ">gene a test\nGGATGTGGTGTCATTATTTCAAAGATGAACGTAACCCGC\n");
     folder.write("reversed.fa", ">reversed\nGCGGGTTACGTTCATCTTTGAAATAATGACACCACAT\n");
     folder.write("protein.fa", ">protein\nmwchyfkdernp*\n");
@@ -70,7 +32,7 @@ fn reversed_hits_follow_the_conventions_of_blast() {
 
 #[test]
 fn other_spellings_give_the_same_table() {
-    let folder = Folder::new();
+    let folder = new_folder();
     let (family, expected) = (folder.read("family.faa"), folder.run("search query.faa family.faa"));
     assert!(expected.lines().count() > 5 && expected.lines().all(|line| line.split('\t').count() == 12));
     let respell = |line: &str| {
@@ -86,7 +48,7 @@ fn other_spellings_give_the_same_table() {
 
 #[test]
 fn faults_are_named_and_leave_no_file() {
-    let folder = Folder::new();
+    let folder = new_folder();
     folder.write("digits.fa", ">a\nMKVLEF\n>b\nMK1V\n");
     folder.write("headers.fa", ">a\n>b\n");
     for (line, code, cause) in [
@@ -101,16 +63,13 @@ fn faults_are_named_and_leave_no_file() {
         ("profile query.faa family.faa --load genome.fa", 1, "genome.fa: this is not a saved profile"),
     ] {
         let (own, _, message) = folder.try_run(&format!("{line} -o out"));
-        assert!(
-            own == code && message.contains(cause) && !folder.0.path().join("out").exists(),
-            "{line}: {message}"
-        );
+        assert!(own == code && message.contains(cause) && !folder.path("out").exists(), "{line}: {message}");
     }
 }
 
 #[test]
 fn a_profile_of_the_first_release_opens_and_grows() {
-    let folder = Folder::new();
+    let folder = new_folder();
     let motifs =
         folder.run("profile query.faa family.faa -o r.html --alignment whole.afa --conservation c.tsv");
     assert!(motifs.lines().count() > 1 && folder.read("r.html").contains("rearranged"));

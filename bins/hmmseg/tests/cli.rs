@@ -1,46 +1,12 @@
 //! Runs the binary on simulated probes and genomes.
 
-use std::fs;
-use std::process::Command;
-
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+use tool_tests::Folder;
 
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
-        fs::write(self.0.path().join(name), content).unwrap();
-        self
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    fn try_run(&self, line: &str) -> (i32, String, String) {
-        let done = Command::new(env!("CARGO_BIN_EXE_hmmseg"))
-            .args(line.split(' '))
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
-        (
-            done.status.code().unwrap(),
-            String::from_utf8(done.stdout).unwrap(),
-            String::from_utf8(done.stderr).unwrap(),
-        )
-    }
-
-    fn run(&self, line: &str) -> (String, String) {
-        let (code, out, notes) = self.try_run(line);
-        assert_eq!(code, 0, "{line}: {notes}");
-        (out, notes)
-    }
+fn new_folder() -> Folder {
+    Folder::of("hmmseg", &[])
 }
 
 fn cells(text: &str) -> Vec<Vec<&str>> {
@@ -87,13 +53,14 @@ const EVENTS: [&str; 2] = ["1 101000 150000 50 gain", "2 101000 103000 3 loss"];
 
 #[test]
 fn events_are_found_to_the_probe_on_any_threads_and_without_blocks() {
-    let folder = Folder::new();
-    let (seg, _) =
-        folder.write("p.tsv", plain()).run("cnv p.tsv -t 1 --posteriors one.tsv --cns p.cns --report p.html");
+    let folder = new_folder();
+    let (seg, _) = folder
+        .write("p.tsv", plain())
+        .run_with_notes("cnv p.tsv -t 1 --posteriors one.tsv --cns p.cns --report p.html");
     assert_eq!(changed(&seg), EVENTS);
-    assert_eq!(folder.run("cnv p.tsv -t 3 --posteriors three.tsv").0, seg);
+    assert_eq!(folder.run("cnv p.tsv -t 3 --posteriors three.tsv"), seg);
     assert_eq!(folder.read("one.tsv"), folder.read("three.tsv"));
-    assert_eq!(changed(&folder.run("cnv p.tsv --exact").0), EVENTS);
+    assert_eq!(changed(&folder.run("cnv p.tsv --exact")), EVENTS);
     assert_eq!(cells(&folder.read("one.tsv"))[121][5..8], ["0.0000", "0.0000", "1.0000"]);
     assert_eq!(cells(&folder.read("p.cns"))[2][..3], ["1", "100999", "150000"]);
     assert!(folder.read("p.html").contains("1 gain and 1 loss"));
@@ -101,8 +68,8 @@ fn events_are_found_to_the_probe_on_any_threads_and_without_blocks() {
 
 #[test]
 fn tables_give_the_same_segments_however_they_are_saved() {
-    let folder = Folder::new();
-    let expected = folder.write("p.tsv", plain()).run("cnv p.tsv").0;
+    let folder = new_folder();
+    let expected = folder.write("p.tsv", plain()).run("cnv p.tsv");
     let comma = |value: String| value.replace('.', ",");
     let mut reversed: Vec<String> = plain().lines().map(|line| format!("{line}\n")).collect();
     reversed[1..].reverse();
@@ -128,7 +95,7 @@ fn tables_give_the_same_segments_however_they_are_saved() {
         table("", |c, at, value| format!("probe{c}_{at}\t{c}\t{at}\t{value}\n")),
     ];
     for form in forms {
-        assert_eq!(folder.write("p.tsv", &form).run("cnv p.tsv").0, expected, "{}", &form[..90]);
+        assert_eq!(folder.write("p.tsv", &form).run("cnv p.tsv"), expected, "{}", &form[..90]);
     }
 }
 
@@ -136,7 +103,7 @@ fn tables_give_the_same_segments_however_they_are_saved() {
 fn rows_that_are_left_out_are_counted_by_cause() {
     let extra =
         "1\t5\tNA\n1\t6\tNaN\n1\t7\n2\t8\t-20\nNA\t9\t0.1\nchrom\tpos\tlog2\nM\t4\t0.01\n1\t1000\t0\n";
-    let (seg, notes) = Folder::new().write("p.tsv", plain() + extra).run("cnv p.tsv");
+    let (seg, notes) = new_folder().write("p.tsv", plain() + extra).run_with_notes("cnv p.tsv");
     assert!(
         notes.contains("3 rows with no value, 1 row with no chromosome or position, 1 row with no coverage"),
         "{notes}"
@@ -149,14 +116,14 @@ fn rows_that_are_left_out_are_counted_by_cause() {
 
 #[test]
 fn samples_come_in_columns_or_in_rows_and_their_names_stay_text() {
-    let folder = Folder::new();
+    let folder = new_folder();
     folder.write("wide.csv", table("chr,pos,../<b>,flat\n", |c, at, value| format!("{c},{at},{value},0\n")));
     folder.write(
         "long.csv",
         table("sample,chr,pos,log2\n", |c, at, value| format!("../<b>,{c},{at},{value}\nflat,{c},{at},0\n")),
     );
-    let (seg, _) = folder.run("cnv wide.csv --cns {sample}.cns --report r.html");
-    assert_eq!((changed(&seg), &seg), (EVENTS.map(String::from).to_vec(), &folder.run("cnv long.csv").0));
+    let (seg, _) = folder.run_with_notes("cnv wide.csv --cns {sample}.cns --report r.html");
+    assert_eq!((changed(&seg), &seg), (EVENTS.map(String::from).to_vec(), &folder.run("cnv long.csv")));
     assert_eq!((folder.read("_..__b_.cns").lines().count(), folder.read("flat.cns").lines().count()), (7, 3));
     assert!(!folder.read("r.html").contains("../<b>"));
     assert_eq!(folder.try_run("cnv wide.csv -o all.cns").0, 2);
@@ -170,8 +137,8 @@ fn weights_and_genes_of_cnvkit_are_used() {
             if (200_000..205_000).contains(&at) { ("1.5".into(), 0.0001) } else { (value, 0.9) };
         format!("chr{c}\t{}\t{at}\tG{}\t{value}\t30\t{weight}\n", at - 1000, at / 130_000)
     };
-    let (cns, folder) = (table("chromosome\tstart\tend\tgene\tlog2\tdepth\tweight\n", row), Folder::new());
-    folder.write("s.cnr", cns).run("cnv s.cnr -o s.cns");
+    let (cns, folder) = (table("chromosome\tstart\tend\tgene\tlog2\tdepth\tweight\n", row), new_folder());
+    folder.write("s.cnr", cns).run_with_notes("cnv s.cnr -o s.cns");
     let cns = folder.read("s.cns");
     let rows = cells(&cns);
     assert_eq!(
@@ -188,8 +155,9 @@ fn depth_is_binned_and_compared_with_its_median() {
     };
     let row = |at: usize| format!("c\t{at}\t{}\t{:.1}\n", at + 50, depth(at) * random.random_range(0.7..1.3));
     let rows: String = (0..150_000).step_by(50).map(row).collect();
-    let (seg, _) =
-        Folder::new().write("d.bedgraph", format!("track type=bedGraph\n{rows}")).run("cnv d.bedgraph");
+    let (seg, _) = new_folder()
+        .write("d.bedgraph", format!("track type=bedGraph\n{rows}"))
+        .run_with_notes("cnv d.bedgraph");
     assert_eq!(changed(&seg), ["c 50001 60000 20 gain", "c 90001 95000 10 loss"]);
 }
 
@@ -208,10 +176,10 @@ fn broken_tables_are_refused_with_their_line_and_leave_nothing() {
         (String::new(), "empty"),
     ];
     for (text, cause) in cases {
-        let folder = Folder::new();
+        let folder = new_folder();
         let (code, _, message) = folder.write("p.tsv", text).try_run("cnv p.tsv -o out.seg");
         assert!(code == 1 && message.contains("p.tsv") && message.contains(cause), "{message}");
-        assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 1);
+        assert_eq!(folder.listing().len(), 1);
     }
 }
 
@@ -220,9 +188,9 @@ fn odd_but_valid_samples_are_segmented() {
     let alternating: String = (0..50).map(|at| format!("1\t{at}\t{}\n", [-14, 99][at % 2])).collect();
     let stairs: String = (0..900).map(|at| format!("{}\t{at}\t{}\n", at % 2, at as f64 / 30.0)).collect();
     for rows in ["1\t1\t0.5\n", "1\t1\t0\n2\t1\t3\n", &"1\t7\t0\n".repeat(40), &alternating, &stairs] {
-        let (seg, _) = Folder::new()
+        let (seg, _) = new_folder()
             .write("p.tsv", format!("chrom\tpos\tlog2\n{rows}"))
-            .run("cnv p.tsv --report r.html");
+            .run_with_notes("cnv p.tsv --report r.html");
         assert_eq!(
             cells(&seg)[1..].iter().map(|row| row[4].parse::<usize>().unwrap()).sum::<usize>(),
             rows.lines().count()
@@ -242,7 +210,7 @@ fn waves_neither_make_events_nor_hide_short_ones() {
         .map(|at| format!("1\t{at}\t{:.3}\n", level(at) + 0.15 * random.sample::<f64, _>(StandardNormal)))
         .collect();
     assert_eq!(
-        changed(&Folder::new().write("p.tsv", rows).run("cnv p.tsv").0),
+        changed(&new_folder().write("p.tsv", rows).run("cnv p.tsv")),
         ["1 3000 3007 8 loss", "1 7000 7019 20 gain"]
     );
 }
@@ -254,7 +222,7 @@ fn calls_follow_the_means_when_there_are_more_levels_than_states() {
     let rows: String = (0..8000)
         .map(|at| format!("1\t{at}\t{:.3}\n", level(at) + 0.1 * random.sample::<f64, _>(StandardNormal)))
         .collect();
-    for row in &cells(&Folder::new().write("p.tsv", rows).run("cnv p.tsv --burn-in 20 --sweeps 20").0)[1..] {
+    for row in &cells(&new_folder().write("p.tsv", rows).run("cnv p.tsv --burn-in 20 --sweeps 20"))[1..] {
         let size = row[5].parse::<f64>().unwrap().abs();
         assert!((size - 0.2).abs() < 0.03 || (size < 0.2) == (row[6] == "neutral"), "{row:?}");
     }
@@ -262,15 +230,16 @@ fn calls_follow_the_means_when_there_are_more_levels_than_states() {
 
 #[test]
 fn chains_that_have_not_met_are_warned_of() {
-    let folder = Folder::new();
+    let folder = new_folder();
     let random = &mut Random::seed_from_u64(4);
     let rows: String = (0..20_000)
         .map(|at| format!("1\t{at}\t{:.3}\n", random.sample::<f64, _>(StandardNormal) / 4.0))
         .collect();
     folder.write("p.tsv", rows);
-    assert!(!folder.run("cnv p.tsv").1.contains("warning"));
-    let hurried =
-        |seed: u64| folder.run(&format!("cnv p.tsv --burn-in 9 --sweeps 4 --chains 2 --seed {seed}")).1;
+    assert!(!folder.run_with_notes("cnv p.tsv").1.contains("warning"));
+    let hurried = |seed: u64| {
+        folder.run_with_notes(&format!("cnv p.tsv --burn-in 9 --sweeps 4 --chains 2 --seed {seed}")).1
+    };
     assert!((1..12).any(|seed| hurried(seed).contains("the chains disagree")));
 }
 
@@ -289,10 +258,9 @@ fn a_genome_of_two_compositions_is_recovered_and_its_model_can_be_reused() {
     let mut bases: Vec<u8> = truth.iter().map(&mut base).collect();
     bases[1000..1100].fill(b'N');
     bases[3000] = b'R';
-    let folder = Folder::new();
+    let folder = new_folder();
     folder.write("g.fa", [&b">empty\n>g\n"[..], &bases].concat());
-    let (bed, _) =
-        folder.run("dna g.fa -t 1 --sweeps 40 --burn-in 40 --save-model m.json --posteriors p.tsv");
+    let bed = folder.run("dna g.fa -t 1 --sweeps 40 --burn-in 40 --save-model m.json --posteriors p.tsv");
     let right = |bed: &str| -> usize {
         let agree = |row: &Vec<&str>| {
             (row[1].parse::<usize>().unwrap()..row[2].parse().unwrap())
@@ -301,8 +269,8 @@ fn a_genome_of_two_compositions_is_recovered_and_its_model_can_be_reused() {
         };
         cells(bed).iter().map(agree).sum()
     };
-    assert!(right(&bed) > 192_000 && right(&folder.run("dna g.fa --model m.json").0) > 192_000);
+    assert!(right(&bed) > 192_000 && right(&folder.run("dna g.fa --model m.json")) > 192_000);
     assert!(bed.contains("\t1000\tstate") && bed.contains("g\t1100\t") && !bed.contains("\t3000\t"));
     assert_eq!(folder.read("p.tsv").lines().count(), 2000);
-    assert_eq!(folder.run("dna g.fa -t 3 --sweeps 40 --burn-in 40").0, bed);
+    assert_eq!(folder.run("dna g.fa -t 3 --sweeps 40 --burn-in 40"), bed);
 }

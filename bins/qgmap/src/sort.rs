@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use frontend::{Common, OutputFile, counted, parse_size, refuse_repeated_inputs};
+use frontend::{Common, OutputFile, counted, parse_size, refuse_repeated_inputs, usage_error};
 use seqcore::{SortOptions, sort_bam};
 
 const EXAMPLES: &str = "Examples:
@@ -39,6 +39,9 @@ impl SortArgs {
     pub(crate) fn run(&self, common: &Common) -> Result<()> {
         let inputs: Vec<&Path> = self.inputs.iter().map(PathBuf::as_path).collect();
         refuse_repeated_inputs(&inputs)?;
+        if self.output.extension().is_some_and(|ending| ending == "sam" || ending == "cram") {
+            return Err(usage_error("sorting writes BAM; name the output .bam"));
+        }
         let mut options = SortOptions::default();
         (options.memory, options.level) = (self.memory.max(LEAST_MEMORY) as usize, self.level);
         let mut out = OutputFile::create(&self.output, &inputs)?;
@@ -52,6 +55,10 @@ impl SortArgs {
             let mut file = OutputFile::create(&self.output.with_added_extension(index.extension), &inputs)?;
             file.write_all(&index.bytes)?;
             files.push(file);
+        }
+        for stale in ["bai", "csi"].into_iter().filter(|_| out.is_file()) {
+            // An index of the old file would give wrong answers, and mostly there is none.
+            let _ = std::fs::remove_file(self.output.with_added_extension(stale));
         }
         OutputFile::commit_all([out].into_iter().chain(files))?;
         drop(progress);

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use anyhow::Result;
 use frontend::{OutputFile, usage_error};
-use seed_align::{Aligner, Found, Limit, Writer};
+use seed_align::{Aligner, Found, Limit, ShardAlignments, Writer};
+use seqcore::Shard;
 
 use crate::args::Job;
 use crate::plot::Plot;
@@ -108,6 +109,15 @@ impl<'a> Outputs<'a> {
         self.alignments.iter_mut().try_for_each(|(writer, out)| writer.end(out, aligner))?;
         if self.job.marks_end {
             writeln!(self.alignments[0].1, "# lastz end-of-file")?;
+        }
+        if self.job.sharding.is_shard {
+            let [target, query] =
+                [&self.job.target, &self.job.query].map(|own| own.paths().next().and_then(Shard::of_file));
+            writeln!(
+                self.alignments[0].1,
+                "{}",
+                ShardAlignments::last_line(target.zip(query).map(Into::into))
+            )?;
         }
         if let Some((plot, out)) = &mut self.plot {
             plot.write(out, target)?;

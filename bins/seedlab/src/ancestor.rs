@@ -57,8 +57,7 @@ impl Arguments {
         )?;
         write!(scores, "{}", ancestor.scores)?;
         ancestor.write_alphabet(code)?;
-        writeln!(fasta, ">{}", options.name)?;
-        ancestor.bases.chunks(80).try_for_each(|line| fasta.write_all(&[line, b"\n"].concat()))?;
+        seqcore::write_fasta_record(fasta, &options.name, &ancestor.bases)?;
         ancestor.alignment.write(maf)?;
         OutputFile::commit_all(files)?;
         common.note(format!(

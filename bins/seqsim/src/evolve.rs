@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use frontend::Common;
 use seqcore::Tree;
 use simulate::{EvolveOptions, GapLengths};
@@ -74,7 +74,9 @@ impl Arguments {
             .or(self.power_law.map(GapLengths::PowerLaw))
             .unwrap_or(options.gap_lengths);
         let evolved = match &self.tree {
-            Some(path) => simulate::evolve_tree(&Tree::open(path)?, &options)?,
+            Some(path) => {
+                simulate::evolve_tree(&Tree::open(path)?, &options).with_context(|| frontend::shown(path))?
+            }
             None => simulate::evolve_pair(&options)?,
         };
         output::fill(&mut truth, |out| writeln!(out, "##maf version=1\na"))?;
@@ -83,10 +85,7 @@ impl Arguments {
             let bases = row.replace('-', "");
             output::fill(&mut truth, |out| writeln!(out, "s {name} 0 {0} + {0} {row}", bases.len()))?;
             let file = if index + 1 == evolved.rows.len() && last.is_some() { &mut last } else { &mut first };
-            output::fill(file, |out| {
-                writeln!(out, ">{name}")?;
-                bases.as_bytes().chunks(80).try_for_each(|line| out.write_all(&[line, b"\n"].concat()))
-            })?;
+            output::fill(file, |out| seqcore::write_fasta_record(out, &name, bases.as_bytes()))?;
         }
         output::commit([first, last, truth])
     }

@@ -14,6 +14,7 @@ use crate::gatherer::{Gatherer, Tallies};
 use crate::long::profile::Profile;
 use crate::long::store::LongReads;
 use crate::repair::bank::{Bank, Teller};
+use crate::shard::{Added, require_all_shards};
 use crate::store::collate::{Aligned, Collated, Collator};
 use crate::store::placed::Placed;
 use crate::store::spool::{Spool, lock};
@@ -39,6 +40,7 @@ pub struct Evidence<'a> {
     tallies: Mutex<Tallies>,
     /// Of the assembly, by which shards show that they belong to it.
     pub(crate) digest: OnceLock<u64>,
+    pub(crate) shards: Vec<Added>,
 }
 
 impl<'a> Evidence<'a> {
@@ -59,6 +61,7 @@ impl<'a> Evidence<'a> {
             long_reads: LongReads::new(assembly.all_bases().len()),
             tallies: Mutex::default(),
             digest: OnceLock::new(),
+            shards: Vec::new(),
         })
     }
 
@@ -170,6 +173,7 @@ impl<'a> Evidence<'a> {
 
     /// The libraries of short reads by their index, and after them those of long reads.
     pub(crate) fn fit_libraries(&self) -> Result<Vec<Library>, Error> {
+        require_all_shards(&self.shards, &self.names)?;
         let mut tallies = lock(&self.tallies);
         let fit = |(index, name)| Library::fit(name, tallies.library(index));
         let mut libraries: Vec<Library> = self.names.iter().cloned().enumerate().map(fit).collect();

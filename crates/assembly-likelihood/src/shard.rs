@@ -4,13 +4,14 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Mutex;
 
-use seqcore::{Mapper, Mappings, ReadBatch, ReadSource, Reference, hash_bytes, run_in_order};
+use seqcore::{Mapper, Mappings, ReadBatch, ReadSource, Reference, Shard, hash_bytes, run_in_order};
 
 use crate::ale::matches::touch;
 use crate::gatherer::Gatherer;
 use crate::store::codec::{Decoder, Encode};
 use crate::store::observation::Observation;
 use crate::store::spool::lock;
+use crate::store::trace::{LONGEST_STORED_READ, Trace};
 use crate::{Error, Evidence};
 
 const MAGIC: &[u8] = b"strandkit-evidence";
@@ -23,10 +24,31 @@ fn write_frame(out: &mut impl Write, number: u64, content: &[u8]) -> Result<(), 
     out.write_all(head.as_flattened()).and_then(|()| out.write_all(content)).map_err(Error::Output)
 }
 
+/// A file of evidence that has been added.
+pub(crate) struct Added {
+    library: usize,
+    shard: Option<Shard>,
+    digest: u64,
+}
+
+pub(crate) fn require_all_shards(added: &[Added], libraries: &[String]) -> Result<(), Error> {
+    libraries.iter().enumerate().try_for_each(|(library, name)| {
+        let own = added.iter().filter(|own| own.library == library).filter_map(|own| own.shard);
+        Shard::first_missing(own).map_or(Ok(()), |shard| {
+            Err(Error::Shard(
+                format!("library '{name}'"),
+                format!("the evidence of shard {shard} is missing; give that of every shard of one split"),
+            ))
+        })
+    })
+}
+
 struct Frames {
     bytes: Box<dyn io::BufRead + Send>,
     number: u64,
     has_ended: bool,
+    /// Of the frames of reads so far.
+    digest: u64,
 }
 
 impl Frames {
@@ -40,6 +62,7 @@ impl Frames {
                 && (content.len() as u64, hash_bytes(self.number, content)) == (len, checksum)
                 && (len > 0 || self.bytes.fill_buf().is_ok_and(<[u8]>::is_empty))
         };
+        self.digest ^= if self.number > 0 { u64::from_le_bytes(head[1]) } else { 0 };
         self.number += 1;
         self.has_ended = !is_sound || content.is_empty();
         is_sound
@@ -54,15 +77,18 @@ fn fits(observation: &Observation, assembly: &Reference) -> bool {
     observation.candidates.iter().flatten().all(|place| {
         let contig = (place.contig < assembly.contig_count()).then(|| assembly.span(place.contig));
         contig.is_some_and(|contig| contig.start <= place.span.start && place.span.end <= contig.end)
+            && !place.span.is_empty()
+            && place.matches.unsigned_abs() < 1 << 56
+            && Trace::fits(&place.span, observation.trace(place))
     })
 }
 
 impl Evidence<'_> {
     /// As [`add_reads`](Self::add_reads), but what the reads show goes to `out`, for [`add_shard`](Self::add_shard).
-    /// The bytes are the same for any number of threads.
+    /// If the shard of the library is named, a set that lacks one is refused. The bytes are the same for any number of threads.
     pub fn write_shard(
         &self,
-        library: &str,
+        (library, shard): (&str, Option<Shard>),
         reads: ReadSource,
         mapper: &dyn Mapper,
         out: &mut (impl Write + Send),
@@ -72,6 +98,7 @@ impl Evidence<'_> {
         [digest(self.assembly), self.options.seed].into_iter().for_each(|word| heading.put_word(word));
         heading.extend([self.options.min_quality, self.options.keep_reads.into()]);
         heading.put_bytes(library.as_bytes());
+        shard.map_or([0; 2], Shard::place).into_iter().for_each(|number| heading.put(number.into()));
         out.write_all(&[MAGIC, &VERSION.to_le_bytes()].concat()).map_err(Error::Output)?;
         let mut numbers = 0..;
         let mut write = |content: &[u8]| write_frame(out, numbers.next().unwrap_or_default(), content);
@@ -115,8 +142,9 @@ impl Evidence<'_> {
     ) -> Result<(), Error> {
         let name = path.as_ref().display().to_string();
         let refuse = |cause: &str| Error::Shard(name.clone(), cause.into());
-        let mut frames = Frames { bytes: seqcore::open_decompressed(&path)?, number: 0, has_ended: false };
-        let library = self.read_heading(&mut frames).map_err(refuse)?;
+        let mut frames =
+            Frames { bytes: seqcore::open_decompressed(&path)?, number: 0, has_ended: false, digest: 0 };
+        let (library, shard) = self.read_heading(&mut frames).map_err(refuse)?;
         let (library, frames) = (self.library_index(&library), Mutex::new(frames));
         let job = |content: &mut Vec<u8>| {
             let mut frames = Some(lock(&frames)).filter(|frames| !frames.has_ended)?;
@@ -134,11 +162,17 @@ impl Evidence<'_> {
             };
             Some((number, outcome))
         };
-        run_in_order(job, Ok)
+        run_in_order(job, Ok)?;
+        let digest = lock(&frames).digest;
+        if self.shards.iter().any(|added| added.digest == digest) {
+            return Err(refuse("these reads have been added before; give each shard's evidence once"));
+        }
+        self.shards.push(Added { library, shard, digest });
+        Ok(())
     }
 
-    /// Gives the name of the library.
-    fn read_heading(&self, frames: &mut Frames) -> Result<String, &'static str> {
+    /// Gives the name of the library, and which of its shards this is.
+    fn read_heading(&self, frames: &mut Frames) -> Result<(String, Option<Shard>), &'static str> {
         let (mut start, mut heading) = (Vec::new(), Vec::new());
         (&mut frames.bytes).take(MAGIC.len() as u64 + 2).read_to_end(&mut start).map_err(|_| DAMAGED)?;
         match start.strip_prefix(MAGIC) {
@@ -162,7 +196,10 @@ impl Evidence<'_> {
         if decoder.byte() == 0 && self.options.keep_reads {
             return Err("this evidence lacks the reads that mending needs; gather it with --fix");
         }
-        Ok(String::from_utf8_lossy(decoder.bytes()).into())
+        Ok((
+            String::from_utf8_lossy(decoder.bytes()).into(),
+            Shard::new(decoder.get() as u16, decoder.get() as u16),
+        ))
     }
 
     /// False if the records do not fit the assembly.
@@ -178,7 +215,10 @@ impl Evidence<'_> {
             gatherer.observation.library = library;
             let mut kept = Decoder(decoder.bytes());
             let is_sound = gatherer.teller.as_mut().is_none_or(|teller| teller.import(&mut kept));
-            if !is_sound || !fits(&gatherer.observation, self.assembly) {
+            if !is_sound
+                || lengths.iter().any(|&len| len > LONGEST_STORED_READ)
+                || !fits(&gatherer.observation, self.assembly)
+            {
                 return Ok(false);
             }
             gatherer.keep(lengths)?;

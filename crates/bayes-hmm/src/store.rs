@@ -1,6 +1,6 @@
 //! Models as files. The format is in `docs/formats.md`.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::{Error, Hmm};
 const FORMAT: &str = "strandkit-hmm";
 const VERSION: u64 = 1;
 /// Above the largest model that can be made.
-const MOST_BYTES: u64 = 256 << 20;
+const MOST_MEGABYTES: u64 = 250;
 
 #[derive(Deserialize)]
 struct Heading {
@@ -60,10 +60,7 @@ impl<E: Emissions> Hmm<E> {
     /// Reads a stored model. One that is damaged, newer or of the other kind is refused.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let refusal = |cause: String| Error::InvalidData(format!("{}: {cause}", path.as_ref().display()));
-        let mut bytes = Vec::new();
-        let mut file = seqcore::open_decompressed(&path)?.take(MOST_BYTES);
-        file.read_to_end(&mut bytes).map_err(|error| refusal(error.to_string()))?;
-        Self::parse(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).map_err(refusal)
+        Self::parse(&seqcore::read_json(&path, MOST_MEGABYTES)?).map_err(refusal)
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, String> {

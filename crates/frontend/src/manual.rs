@@ -20,7 +20,7 @@ fn with_flag(command: Command) -> Command {
             .value_name("KIND")
             .value_parser(KINDS)
             .help(help)
-            .help_heading("Options"),
+            .help_heading(None::<&str>),
     )
 }
 

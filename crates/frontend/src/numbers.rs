@@ -43,6 +43,7 @@ pub fn parse_scaled(text: &str) -> Option<f64> {
 /// assert!(frontend::parse_size("3,1G").is_err() && frontend::parse_size("0").is_err());
 /// ```
 pub fn parse_size(text: &str) -> Result<u64, String> {
+    let text = text.trim().trim_end_matches(['b', 'B']);
     let is_grouped =
         text.split(',').skip(1).all(|group| group.bytes().take_while(u8::is_ascii_digit).count() == 3);
     let size = parse_scaled(&text.replace(',', "")).filter(|&size| is_grouped && size >= 1.0);

@@ -15,6 +15,7 @@ pub struct ReadFlags {
 /// The flag of every tool that maps a shard of reads.
 #[derive(Clone, Debug, clap::Args)]
 #[command(about = None, long_about = None)]
+#[non_exhaustive]
 pub struct LeadFlag {
     /// Learn the insert sizes from these reads, such as the lead.fq.gz of `qgmap split`
     #[arg(long, value_name = "FILE")]

@@ -86,6 +86,11 @@ impl Aligner {
         let (scores, letters) = (Table::new(&options.scores), &target.letters[..len]);
         let packer = Packer::new(&options.seed, options.transitions);
         let ball = Ball::new(options, &scores, &packer);
+        if ball.as_ref().is_some_and(|ball| ball.is_too_large(options)) {
+            return Err(Error::Option(
+                "over a million words would be hits for one position; raise the ball's score".into(),
+            ));
+        }
         let table = SeedTable::new(letters, packer, options.step, options.max_word_count);
         let codes = Codes::new(letters, &scores.ungapped, scores.drop(options.x_drop), true);
         Ok(Self {

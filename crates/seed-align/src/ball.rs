@@ -10,6 +10,8 @@ use crate::{Options, Share};
 /// The share of the highest possible score that a word must reach, unless the options say otherwise.
 const USUAL: Share = Share::Percent(75.0);
 const MOST_WORDS: usize = 1 << 18;
+/// Beyond this many words for one position, a search would not end in days.
+const LARGEST_BALL: f64 = 1e6;
 
 pub(crate) struct Ball {
     /// The score of each symbol against A, C, G and T.
@@ -37,6 +39,12 @@ impl Ball {
             }
         };
         Some(Self { scores: (0..=u8::MAX).map(of_symbol).collect(), positions, len: packer.len, threshold })
+    }
+
+    /// Whether a run of some symbol has far too many words near it.
+    pub(crate) fn is_too_large(&self, options: &Options) -> bool {
+        let mut symbols = options.scores.symbols.iter().map(|symbol| &self.scores[usize::from(symbol.code)]);
+        symbols.any(|scores| count_words(scores, self.positions.len(), self.threshold) > LARGEST_BALL)
     }
 
     /// The end and the key of each word in the balls of those that end in a stretch, and where to go on.
@@ -68,5 +76,34 @@ fn descend(steps: &[([i64; 4], [u64; 4])], spare: i64, key: u64, emit: &mut impl
     let Some(((losses, keys), rest)) = steps.split_first() else { return emit(key) };
     for (loss, own) in losses.iter().zip(keys).filter(|(loss, _)| **loss <= spare) {
         descend(rest, spare - loss, key | own, emit);
+    }
+}
+
+/// How many words of a length reach a threshold, if each of their letters has one of these scores.
+fn count_words(scores: &[i64], len: usize, threshold: i64) -> f64 {
+    match scores {
+        [] => 0.0,
+        [only] => f64::from(u8::from(only * len as i64 >= threshold)),
+        [first, rest @ ..] => {
+            let mut choices = 1.0;
+            let with_copies = |copies: usize| {
+                let count = choices * count_words(rest, len - copies, threshold - first * copies as i64);
+                choices *= (len - copies) as f64 / (copies + 1) as f64;
+                count
+            };
+            (0..=len).map(with_copies).sum()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_count_is_that_of_the_descent() {
+        let (scores, mut listed) = ([90, -120, -30, -110], 0.0);
+        super::descend(&[(scores.map(|score| 90 - score), [0; 4]); 7], 7 * 90 - 150, 0, &mut |_| {
+            listed += 1.0
+        });
+        assert_eq!((super::count_words(&scores, 7, 150).round(), listed > 100.0), (listed, true));
     }
 }

@@ -17,7 +17,8 @@ impl FastxReader {
         if let Some(cause) = other_format(input.peek(TAR_MAGIC.end)?) {
             return Err(Error::invalid(input.name, cause));
         }
-        let mut reader = Self { lines: input.into_lines()?, header_line: 0, keeps_descriptions: false };
+        let mut reader =
+            Self { lines: input.into_lines()?.of_any_length(), header_line: 0, keeps_descriptions: false };
         let first = reader.skip_comments()?;
         let start = reader.lines.glimpse();
         let cause = match first {

@@ -3,6 +3,8 @@ use std::path::Path;
 
 use crate::{Error, for_each_line};
 
+const LONGEST_TEXT: usize = 100_000_000;
+
 /// A node of a [`Tree`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -27,13 +29,21 @@ impl Tree {
         let mut text = String::new();
         for_each_line(&path, |line| {
             text.extend([line, " "]);
-            Ok(())
+            match text.as_bytes() {
+                [b'(' | b'[', ..] if text.len() <= LONGEST_TEXT => Ok(()),
+                [b'(' | b'[', ..] => Err("the tree is over 100 MB; prune it".into()),
+                _ => Err("this is not a tree of two or more leaves in Newick's format".into()),
+            }
         })?;
-        Self::from_newick(&text).map_err(|cause| Error::invalid(path.as_ref().display().to_string(), cause))
+        Self::parse(&text).map_err(|cause| Error::invalid(path.as_ref().display().to_string(), cause))
     }
 
-    /// Parses one, or says what is wrong with it. The last semicolon may be missing.
-    pub fn from_newick(text: &str) -> Result<Self, String> {
+    /// Parses one. The last semicolon may be missing.
+    pub fn from_newick(text: &str) -> Result<Self, Error> {
+        Self::parse(text).map_err(|cause| Error::invalid("the tree", cause))
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
         let leaf = |parent| Node { parent, is_leaf: true, ..Node::default() };
         let (mut nodes, mut at, mut rest) = (vec![leaf(None)], 0, text.trim());
         while let Some(first) = rest.chars().next() {

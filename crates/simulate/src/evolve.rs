@@ -205,8 +205,9 @@ pub fn evolve_tree(tree: &Tree, options: &EvolveOptions) -> Result<Evolved, Erro
     let (mut next, mut sequences): (Vec<usize>, _) = ((1..=options.length).chain([0]).collect(), vec![root]);
     for node in &nodes[1..] {
         let length =
-            node.length.ok_or(Error::InvalidOption("every branch of the tree needs a length".into()))?;
-        check_range("the length of a branch", length, 0.0..=5.0)?;
+            node.length.ok_or(Error::DoesNotFit("every branch of the tree needs a length".into()))?;
+        check_range("the length of a branch", length, 0.0..=5.0)
+            .map_err(|error| Error::DoesNotFit(error.to_string()))?;
         let (time, mut own) = (length / process.speed(), Vec::new());
         let (change, chance) = (process.change(time), 1.0 - (-2.0 * options.gap_open * time).exp());
         let mut inherited = sequences[node.parent.unwrap_or(0)].iter();

@@ -98,11 +98,16 @@ impl Folder {
         outcome(self.command(line).output().unwrap())
     }
 
-    /// The standard output of a command line that must succeed.
-    pub fn run(&self, line: &str) -> String {
+    /// The standard output and error of a command line that must succeed.
+    pub fn run_with_notes(&self, line: &str) -> (String, String) {
         let (code, out, notes) = self.try_run(line);
         assert_eq!(code, 0, "{line}: {notes}");
-        out
+        (out, notes)
+    }
+
+    /// The standard output of a command line that must succeed.
+    pub fn run(&self, line: &str) -> String {
+        self.run_with_notes(line).0
     }
 
     /// Requires an exit code, a cause in the message, and no new file.

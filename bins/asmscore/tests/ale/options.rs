@@ -10,8 +10,8 @@ const KEYS: &str = "ALE_score numContigs totalAssemLen placeAvg insertAvg kmerAv
 #[test]
 fn every_number_is_that_of_the_formulas() {
     let case = Case::new();
-    let usual = Settings { kmer_len: 4, floor: -120.0, min_quality: 3, per_contig: false };
-    let other = Settings { kmer_len: 6, floor: -30.5, min_quality: 25, per_contig: true };
+    let usual = Settings::new(4, -120.0, 3, false);
+    let other = Settings::new(6, -30.5, 25, true);
     for (options, settings) in [
         ("", usual),
         ("--kmer 6 --minLL -30.5 --minQual 25 --metagenome --qOff 33", other),

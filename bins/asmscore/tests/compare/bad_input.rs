@@ -22,7 +22,7 @@ fn bad_usage_exits_with_2() {
         ("compare genome.fa draft.fa --bam a.bam", "one --bam for each assembly"),
         ("compare genome.fa draft.fa --abundances a.tsv", "one --abundances for each"),
         ("compare genome.fa draft.fa --tolerance nan", "tolerance"),
-        ("lap genome.fa --sample 0", "at least 2"),
+        ("lap genome.fa --sample 0", "at least one"),
         ("lap genome.fa --error-rate 0.9", "from 0 to 0.25"),
         ("lap genome.fa --model exact --error-rate 0.01", "no error rate"),
         ("lap genome.fa --insert 0", "insert size"),

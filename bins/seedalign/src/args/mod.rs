@@ -101,6 +101,8 @@ impl Job {
             if job.set(name, value, &mut pending)?.is_none() {
                 let fault = if UNSUPPORTED.contains(&name) {
                     "is not supported"
+                } else if !word.contains('=') && crate::manual::HELP.contains(&format!("--{name}=")) {
+                    "needs its value after an equals sign"
                 } else {
                     "is not known, or its value is malformed or out of range"
                 };

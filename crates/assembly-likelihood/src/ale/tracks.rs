@@ -11,6 +11,7 @@ use crate::Options;
 
 /// One of ALE's four scores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Track {
     /// How well the reads' bases and orientations agree with the assembly.
     Placement,

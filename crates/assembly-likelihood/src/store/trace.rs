@@ -9,6 +9,8 @@ use crate::call::LONGEST_SMALL_ERROR;
 
 /// The most bases of a tail that are kept: enough to find where it belongs.
 pub(crate) const LONGEST_TAIL: usize = 128;
+/// No mapper of short reads comes near this.
+pub(crate) const LONGEST_STORED_READ: usize = 1 << 24;
 /// Bases of lower quality are no evidence for an error.
 pub(crate) const TRUSTED_QUALITY: u8 = 10;
 /// Aligners that do not clip force foreign bases into the alignment. Ends that lose more than this
@@ -141,6 +143,26 @@ impl<'a> Trace<'a> {
         let core = span.start + decoder.get()..span.end - decoder.get();
         let tails = [(); 2].map(|()| Tail { len: decoder.get(), bases: decoder.bytes() });
         Self { core, tails, start: span.start, changes: decoder }
+    }
+
+    /// Whether bytes from a file can be a trace of this span.
+    pub(crate) fn fits(span: &Range<usize>, bytes: &[u8]) -> bool {
+        let mut decoder = Decoder(bytes);
+        let (start, trimmed) = (decoder.get(), decoder.get());
+        let Some(end) = span.len().checked_sub(trimmed).filter(|&end| start <= end) else { return false };
+        let mut is_sound = [(); 2]
+            .map(|()| (decoder.get(), decoder.bytes().len()))
+            .iter()
+            .all(|&(len, kept)| len <= LONGEST_STORED_READ && kept == len.min(LONGEST_TAIL));
+        let mut reached = start;
+        while is_sound && !decoder.is_empty() {
+            let (at, removed, added, _) = (decoder.get(), decoder.get(), decoder.bytes(), decoder.byte());
+            is_sound = reached <= at
+                && (removed > 0 || !added.is_empty())
+                && added.iter().all(u8::is_ascii_uppercase);
+            reached = at.saturating_add(removed);
+        }
+        is_sound && reached <= end
     }
 
     /// The core, cut at each gap that is too long to be a small error.

@@ -19,11 +19,8 @@ pub(crate) fn settings() -> impl Strategy<Value = Settings> {
         select(&[3, 3, 1, 10][..]),
         any::<bool>(),
     )
-        .prop_map(|(kmer_len, floor, min_quality, per_contig)| Settings {
-            kmer_len,
-            floor,
-            min_quality,
-            per_contig,
+        .prop_map(|(kmer_len, floor, min_quality, per_contig)| {
+            Settings::new(kmer_len, floor, min_quality, per_contig)
         })
 }
 

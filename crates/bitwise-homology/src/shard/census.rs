@@ -27,7 +27,7 @@ impl Census {
         let shards = shards.get() as u64;
         if self.sequences < shards {
             return Err(Error::Invalid(format!(
-                "its sequences fill at most {} shards; ask for fewer",
+                "it has too few sequences for {shards} shards; ask for fewer, {} at most",
                 self.sequences
             )));
         }

@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use seqcore::Sequence;
+use seqcore::{Sequence, Shard};
 
 use super::part::{Part, Search, alphabet};
 use crate::{Error, Results, Stages};
@@ -11,20 +11,23 @@ const ORDER: &str = "give every part once, with those of one shard of the querie
 /// Merges what [`write_part`](crate::write_part) wrote into the results of one search, a query at a time.
 ///
 /// Give the parts of the first shard of queries in the order of the database's shards, then those of the second,
-/// and so on. A set whose letters do not add up to the whole database is refused.
+/// and so on. A set whose letters do not add up to the whole database is refused. One shard of queries may be merged
+/// alone, but of several none may be missing.
 pub struct Merger {
     paths: VecDeque<PathBuf>,
     search: Option<Search>,
     /// The parts of the current shard of queries.
     parts: Vec<Part>,
     queries_left: usize,
+    query_shards: Vec<Shard>,
 }
 
 impl Merger {
     /// Opens the parts of the first shard of queries.
     pub fn open(paths: &[&Path]) -> Result<Self, Error> {
         let paths = paths.iter().map(PathBuf::from).collect();
-        let mut merger = Self { paths, search: None, parts: Vec::new(), queries_left: 0 };
+        let mut merger =
+            Self { paths, search: None, parts: Vec::new(), queries_left: 0, query_shards: Vec::new() };
         merger.open_next_set().map(|()| merger)
     }
 
@@ -48,6 +51,21 @@ impl Merger {
                 return Err(part.invalid(&format!(
                     "with this part the shards have {letters} letters, and the database {size}; {ORDER}"
                 )));
+            }
+            let [queries, database] =
+                part.heading.shards.map(|own| own.and_then(|[number, count]| Shard::new(number, count)));
+            if database.is_some_and(|shard| usize::from(shard.place()[0]) != self.parts.len() + 1) {
+                return Err(part.invalid(&format!("its shard of the database is out of turn; {ORDER}")));
+            }
+            self.query_shards.extend(queries.filter(|_| is_whole));
+            if let Some(shard) = self
+                .paths
+                .is_empty()
+                .then(|| Shard::first_missing(self.query_shards.iter().copied()))
+                .flatten()
+                .filter(|_| self.query_shards.len() > 1)
+            {
+                return Err(part.invalid(&format!("no part is of the queries' shard {shard}; {ORDER}")));
             }
             self.queries_left = part.heading.queries;
             self.parts.push(part);

@@ -1,10 +1,10 @@
 //! The hits of one pair of shards as a file. The format is in `docs/formats.md`.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use seqcore::{Alphabet, Sequence};
+use seqcore::{Alphabet, Sequence, Shard, hash_bytes};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +12,9 @@ use crate::{Error, Hit, Options, Results, Span, Target};
 
 const FORMAT: &str = "strandkit-bithom-part";
 const VERSION: u64 = 1;
+const LONGEST_TITLE: u64 = 1 << 16;
+/// A query may be a chromosome.
+const LONGEST_LINE: u64 = 1 << 33;
 
 #[derive(Default, Deserialize)]
 struct Title {
@@ -27,6 +30,8 @@ pub(super) struct Search {
     pub(super) dna: [bool; 2],
     pub(super) translated: bool,
     pub(super) rows: bool,
+    /// The other options that decide the hits. It is only compared.
+    method: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +39,8 @@ pub(super) struct Heading {
     format: String,
     version: u64,
     pub(super) search: Search,
+    /// The number and the count of the shard of queries, and of that of the database, where they are known.
+    pub(super) shards: [Option<[u16; 2]>; 2],
     pub(super) queries: usize,
     pub(super) targets: u64,
     pub(super) letters: u64,
@@ -94,18 +101,22 @@ impl StoredHit {
 }
 
 /// Writes the results of a shard of the queries against a shard of the database, for a [`Merger`](crate::Merger).
+/// If those two shards are named, a set that lacks one is refused.
 pub fn write_part(
     out: &mut impl Write,
     queries: &[Sequence],
     results: &Results,
     options: &Options,
+    shards: [Option<Shard>; 2],
 ) -> io::Result<()> {
+    let codes = hash_bytes(0, format!("{:?}", [options.query_code, options.database_code]).as_bytes());
     let search = Search {
         database_size: options.database_size.unwrap_or(results.letters),
         most_targets: options.most_targets,
         dna: results.alphabets.map_or([false; 2], |both| both.map(|own| own == Alphabet::Dna)),
         translated: results.is_translated,
         rows: options.keep_rows,
+        method: format!("{:?} {} {} {codes:x}", options.mode, options.evalue, options.correct_bias),
     };
     let Results { targets, letters, .. } = *results;
     write_line(
@@ -114,6 +125,7 @@ pub fn write_part(
             format: FORMAT.into(),
             version: VERSION,
             search,
+            shards: shards.map(|own| own.map(Shard::place)),
             queries: queries.len(),
             targets,
             letters,
@@ -149,6 +161,7 @@ struct Lines {
     bytes: Box<dyn BufRead + Send>,
     text: String,
     number: usize,
+    has_title: bool,
 }
 
 impl Lines {
@@ -157,7 +170,10 @@ impl Lines {
         loop {
             self.text.clear();
             self.number += 1;
-            match self.bytes.read_line(&mut self.text) {
+            match (&mut self.bytes)
+                .take(if self.has_title { LONGEST_LINE } else { LONGEST_TITLE })
+                .read_line(&mut self.text)
+            {
                 Ok(len) if len == 0 || !self.text.trim().is_empty() => return Ok(len > 0),
                 Ok(_) => {}
                 Err(_) => return Err(self.damaged()),
@@ -180,9 +196,14 @@ impl Lines {
 impl Part {
     pub(super) fn open(path: &Path) -> Result<Self, Error> {
         let file = path.display().to_string();
-        let mut lines =
-            Lines { file, bytes: seqcore::open_decompressed(path)?, text: String::new(), number: 0 };
-        lines.advance()?;
+        let mut lines = Lines {
+            file,
+            bytes: seqcore::open_decompressed(path)?,
+            text: String::new(),
+            number: 0,
+            has_title: false,
+        };
+        lines.has_title = lines.advance()?;
         let Title { format, version } = lines.parse().unwrap_or_default();
         let cause = match format == FORMAT {
             false => "this is not a part of a search; make one with `bithom search --part`",

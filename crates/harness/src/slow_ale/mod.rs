@@ -16,6 +16,7 @@ use pairs::PairModel;
 
 /// The settings that enter the score.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Settings {
     /// The word length of the composition score.
     pub kmer_len: usize,
@@ -25,6 +26,13 @@ pub struct Settings {
     pub min_quality: u8,
     /// Whether each contig has its own depth means and word frequencies.
     pub per_contig: bool,
+}
+
+impl Settings {
+    /// The settings, in the order of their fields.
+    pub fn new(kmer_len: usize, floor: f64, min_quality: u8, per_contig: bool) -> Self {
+        Self { kmer_len, floor, min_quality, per_contig }
+    }
 }
 
 /// One of the four parts of the score.

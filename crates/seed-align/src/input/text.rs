@@ -3,6 +3,10 @@
 use std::io::{self, BufRead};
 
 use super::{Raw, damaged};
+use crate::aligner::LONGEST;
+
+/// How much of a file without a header is looked at, to tell whether it is text.
+const GLIMPSE: usize = 1 << 10;
 
 pub(super) struct TextFile(pub(super) Box<dyn BufRead + Send>);
 
@@ -30,7 +34,11 @@ impl TextFile {
             let (len, is_over) = (end.unwrap_or(bytes.len()), end.is_some() || bytes.is_empty());
             out.extend_from_slice(&bytes[..len]);
             self.0.consume(len);
-            if is_over {
+            if out.len() > LONGEST {
+                return Err(io::Error::other(
+                    "a record holds at most 4.29 billion bases; align its parts apart",
+                ));
+            } else if is_over {
                 return Ok(());
             }
         }
@@ -52,6 +60,10 @@ impl TextFile {
         let (mut header, mut raw) = (Vec::new(), Raw::default());
         if matches!(first, b'>' | b'@') {
             self.line(&mut header)?;
+        } else if self.0.fill_buf()?.iter().take(GLIMPSE).any(|&byte| byte == 0) {
+            return Err(io::Error::other(
+                "this is not FASTA, FASTQ, 2bit, nib or HSX; check that it is the right file",
+            ));
         }
         raw.header = String::from_utf8_lossy(header.strip_prefix(b"@").unwrap_or(&header)).trim_end().into();
         self.lines_until(if first == b'@' { b'+' } else { b'>' }, &mut raw.letters)?;

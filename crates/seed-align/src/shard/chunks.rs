@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
-use super::Piece;
+use super::{PADDING, Piece};
 use crate::sequence::SEPARATOR;
 use crate::{Error, Sequence};
 
@@ -64,7 +64,7 @@ impl<'a> Chunks<'a> {
             let lag = ((start + piece.span.start) % step + step - position % step) % step;
             if lag > 0 {
                 let padding = if lag == 1 { step } else { lag - 1 };
-                seqcore::write_fasta_record(out, &format!("padding_{number}"), &vec![b'N'; padding])?;
+                seqcore::write_fasta_record(out, &format!("{PADDING}{number}"), &vec![b'N'; padding])?;
                 position += padding + 1;
             }
             seqcore::write_fasta_record(out, &piece.to_string(), &letters[piece.span.clone()])?;

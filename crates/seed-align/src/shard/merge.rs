@@ -1,14 +1,16 @@
 //! Takes the alignments of chunks back to the whole genomes.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use seqcore::hash_bytes;
+use rayon::prelude::*;
+use seqcore::{Shard, hash_bytes};
 
-use super::Piece;
+use super::retrace::retrace;
 use super::splice::Splicer;
+use super::{PADDING, Piece};
 use crate::maf::{Block, Row, is_gap};
 use crate::{Aligner, Alignment, Error, Found, Maf, Sequence};
 
@@ -29,7 +31,11 @@ pub struct ShardAlignments {
     /// By the query's record, and whether it is reversed.
     by_strand: HashMap<(usize, bool), Vec<Lifted>>,
     records_done: usize,
+    /// The chunks of the target and of the query, of the files that name them.
+    pairs: BTreeSet<[Shard; 2]>,
 }
+
+const END: &str = "# end of chunks";
 
 fn digest([target, query]: [&[u8]; 2]) -> u64 {
     hash_bytes(hash_bytes(0, target), query)
@@ -51,11 +57,46 @@ fn other_genomes(file: &str) -> Error {
 }
 
 impl ShardAlignments {
+    /// The line with which the MAF file of a pair of chunks must end. If it names them, a set that lacks a pair is refused.
+    pub fn last_line(chunks: Option<[Shard; 2]>) -> String {
+        chunks.map_or(END.into(), |[target, query]| format!("{END} {target} {query}"))
+    }
+
     /// Adds the MAF file of one pair of chunks.
     pub fn add(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let Maf { file, blocks } = Maf::open(path)?;
-        let file: Arc<str> = file.into();
-        blocks.iter().try_for_each(|block| self.add_block(block, &file).ok_or_else(|| other_genomes(&file)))
+        let (file, mut maf, mut end) =
+            (Arc::<str>::from(path.as_ref().display().to_string()), Maf::default(), None);
+        seqcore::for_each_line(path, |line| {
+            end = line
+                .strip_prefix(END)
+                .map(|names| names.split(' ').filter_map(Shard::of_file).collect::<Vec<_>>());
+            self.pairs.extend(end.as_deref().and_then(|chunks| <[Shard; 2]>::try_from(chunks).ok()));
+            maf.add_line(line)
+        })?;
+        if end.is_none() {
+            return Err(Error::invalid(
+                file,
+                "it is cut short, or was not made with --shard; align its chunks again",
+            ));
+        }
+        let mut blocks =
+            maf.blocks.iter().filter(|block| !block.rows.iter().any(|row| row.name.starts_with(PADDING)));
+        blocks.try_for_each(|block| self.add_block(block, &file).ok_or_else(|| other_genomes(&file)))
+    }
+
+    fn require_all_pairs(&self) -> Result<(), Error> {
+        let queries: BTreeSet<Shard> = self.pairs.iter().map(|&[_, query]| query).collect();
+        let targets_of =
+            |query: Shard| self.pairs.iter().filter(move |pair| pair[1] == query).map(|pair| pair[0]);
+        let missing =
+            queries.iter().find_map(|&query| Some([Shard::first_missing(targets_of(query))?, query]));
+        let missing = missing.or_else(|| Some([self.pairs.first()?[0], Shard::first_missing(queries)?]));
+        missing.map_or(Ok(()), |[target, query]| {
+            Err(Error::invalid(
+                format!("chunks {target} and {query}"),
+                "their alignments are missing; give the file of every pair",
+            ))
+        })
     }
 
     fn add_block(&mut self, block: &Block, file: &Arc<str>) -> Option<()> {
@@ -83,6 +124,9 @@ impl ShardAlignments {
     /// What [`Aligner::align`] would find for the next query, in the order in which they were split. Copies are
     /// dropped, alignments that cross a seam are joined and scored again, and then the filters apply.
     pub fn merge_next(&mut self, aligner: &Aligner, query: Sequence) -> Result<Vec<Found>, Error> {
+        if self.records_done == 0 {
+            self.require_all_pairs()?;
+        }
         let records = self.records_done..self.records_done + query.parts.len();
         self.records_done = records.end;
         let was_reversed = query.is_reversed;
@@ -98,7 +142,13 @@ impl ShardAlignments {
             }
             let splicer =
                 Splicer { scores: &aligner.scores, sequences: [&aligner.target.letters, &query.letters] };
+            let ends = |own: &Alignment| (own.in_target(), own.in_query());
+            let whole: HashSet<_> = pieces.iter().map(ends).collect();
             let mut alignments = splicer.join(pieces);
+            alignments
+                .par_iter_mut()
+                .filter(|own| !whole.contains(&ends(own)))
+                .for_each(|own| retrace(aligner, &query, own));
             aligner.options.filters.apply(&mut alignments, &aligner.target, &query);
             Ok(Found::new(query, alignments))
         };

@@ -2,6 +2,7 @@
 
 mod chunks;
 mod merge;
+mod retrace;
 mod splice;
 
 use std::fmt;
@@ -11,6 +12,9 @@ pub use chunks::Chunks;
 pub use merge::ShardAlignments;
 
 use crate::{Error, Options};
+
+/// How the names of the records begin that only shift the pieces after them.
+const PADDING: &str = "padding_";
 
 /// A stretch of one record in a chunk. Its name there says all this, so that a merge needs no plan.
 #[derive(Clone, Debug, PartialEq, Eq)]

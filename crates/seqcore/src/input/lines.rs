@@ -8,6 +8,8 @@ use crate::Error;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// How far to look for the first line ending.
 const FIRST_LINE_REACH: usize = 1 << 14;
+/// Far above a row of MAF for a whole chromosome, or a line of SAM for the longest read.
+const LONGEST_LINE: usize = 1 << 30;
 
 /// The lines of a text, numbered, whatever ends them.
 pub(crate) struct Lines {
@@ -15,12 +17,18 @@ pub(crate) struct Lines {
     bytes: Buffered,
     ending: u8,
     number: u64,
+    longest: usize,
 }
 
 impl Lines {
     pub(super) fn new(file: String, mut bytes: Buffered) -> Result<Self, Error> {
         let ending = line_ending(&mut bytes).map_err(|error| failure(&file, error))?;
-        Ok(Self { file, bytes, ending, number: 0 })
+        Ok(Self { file, bytes, ending, number: 0, longest: LONGEST_LINE })
+    }
+
+    /// A line of FASTA may hold a whole chromosome, however long.
+    pub(crate) fn of_any_length(self) -> Self {
+        Self { longest: usize::MAX, ..self }
     }
 
     pub(crate) fn file(&self) -> &str {
@@ -76,6 +84,10 @@ impl Lines {
                 break searched + at + 1;
             }
             searched = available.len();
+            if searched > self.longest {
+                self.number += 1;
+                return Err(self.invalid("the line is over 1 GB long; check that this is the right file"));
+            }
             if !self.bytes.read_more().map_err(|error| failure(&self.file, error))? {
                 break searched;
             }

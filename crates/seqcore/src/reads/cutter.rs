@@ -77,6 +77,11 @@ impl Cutter {
         (lead.next_number, lead.paused) = (0, false);
     }
 
+    /// Whether [`cut_unpaired`](Self::cut_unpaired) ended at pairs.
+    pub(super) fn has_pairs_ahead(&self) -> bool {
+        self.second.is_some() || lock(&self.first).paused
+    }
+
     /// The chunks that were put back and not cut again.
     pub(super) fn take_held(&mut self) -> VecDeque<Chunk> {
         mem::take(&mut lock(&self.first).put_back)

@@ -62,13 +62,19 @@ pub(super) fn learn_inserts(mapper: &dyn Mapper, source: &mut ReadSource) -> Opt
 pub(super) fn learn_from_lead(
     mapper: &dyn Mapper,
     mut lead: ReadSource,
+    needs_pairs: bool,
 ) -> Result<Option<InsertModel>, Error> {
     let (mut chunk, mut batch) = (Chunk::default(), ReadBatch::default());
     while lead.cutter.cut_unpaired(&mut chunk).is_some() {
         chunk.finish(&lead.files, mapper.longest_read(), &mut batch)?;
     }
     let inserts = learn_inserts(mapper, &mut lead);
-    for mut chunk in lead.cutter.take_held() {
+    let held = lead.cutter.take_held();
+    if needs_pairs && !held.iter().any(Chunk::has_pairs) {
+        let cause = "it holds no pairs to learn insert sizes from; give the lead.fq.gz of the split, or interleaved pairs";
+        return Err(Error::invalid(&lead.files[0].name, cause));
+    }
+    for mut chunk in held {
         chunk.finish(&lead.files, mapper.longest_read(), &mut batch)?;
     }
     Ok(inserts)

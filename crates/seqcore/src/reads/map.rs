@@ -38,7 +38,7 @@ pub fn map_reads<T: Send, E: From<Error> + Send>(
         &mut sink,
     )?;
     let inserts = match source.lead.take() {
-        Some(lead) => learn_from_lead(mapper, *lead)?,
+        Some(lead) => learn_from_lead(mapper, *lead, source.cutter.has_pairs_ahead())?,
         None => learn_inserts(mapper, &mut source),
     };
     source.cutter.put_back(Vec::new());

@@ -14,6 +14,7 @@ const SHARED_BATCHES: u64 = 4;
 
 /// A file that [`split_reads`] fills.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Portion {
     /// The shard of this number, from zero.
     Shard(usize),

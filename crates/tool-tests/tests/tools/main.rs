@@ -1,4 +1,9 @@
 //! What holds across the tools.
 #![cfg(unix)]
 
+mod faults;
+mod forms;
+mod inputs;
+mod manuals;
 mod shards;
+mod uses;

@@ -35,6 +35,7 @@ fn alignments_are_whole_across_seams_and_come_once() {
     let folder = related_genomes();
     for options in [
         "--format=maf-",
+        "--format=axt --step=2",
         "--format=paf --step=7 --notransition --filter=coverage:80",
         "--format=general- --match=1,1 --gap=4,1",
     ] {
@@ -70,6 +71,24 @@ fn other_genomes_and_options_that_need_whole_sequences_are_refused() {
             "not of chunks of these genomes",
         );
     }
+    for (lost, cause) in
+        [("--merge=23.maf", "chunks 2-of-4 and 3-of-3"), ("--merge=11.maf", "chunks 1-of-4 and 1-of-3")]
+    {
+        folder.refuses(
+            &format!(
+                "seedalign target.fa[multiple] query.fa {} --format=maf --output=out",
+                parts.replace(lost, "")
+            ),
+            1,
+            cause,
+        );
+    }
+    folder.write("12.maf", "");
+    folder.refuses(
+        &format!("seedalign target.fa[multiple] query.fa {parts} --format=maf --output=out"),
+        1,
+        "cut short",
+    );
     for option in ["--chain", "--masking=3", "--auto", "--queryhspbest=5"] {
         folder.refuses(
             &format!("seedalign a.fa --split=2 --output=out {option}"),

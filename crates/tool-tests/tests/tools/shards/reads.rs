@@ -45,6 +45,7 @@ fn mapped_shards_merge_into_the_sorted_records_of_one_run() {
     assert!(sorted.is_sorted_by_key(place) && !whole.is_sorted_by_key(place));
 
     let shards = map_in_shards(&folder, "a.fq b.fq", 3, "bam");
+    folder.write("1.sorted.bam.bai", "stale");
     folder.run("qgmap sort 1.bam -o 1.sorted.bam --level 1 --no-index");
     folder.run(&format!("qgmap sort {} 1.sorted.bam -t 1 -o merged.bam", shards[1..].join(" ")));
     assert!(records(&folder, "merged.bam") == sorted && !folder.path("1.sorted.bam.bai").exists());
@@ -121,6 +122,9 @@ fn merged_evidence_gives_the_results_of_one_run() {
     assert!(folder.bytes("1") == folder.bytes("again"));
     folder.run("asmscore gather draft.fa -r jumps.fq --library jumps.fq --fix -o 3");
     folder.run("asmscore check draft.fa --evidence 2 3 1 --fix -o merged");
+    folder.refuses("asmscore check draft.fa --evidence 1 3 -o other", 1, "shard 2-of-2 is missing");
+    folder.refuses("asmscore check draft.fa --evidence 1 2 again -o other", 1, "added before");
+    folder.refuses("qgmap map draft.fa jumps.fq --inserts-from reads_1.fq.gz -o other", 1, "holds no pairs");
     assert!(folder.read("whole/errors.bed").lines().count() >= 8);
     for name in [
         "summary.json",
@@ -168,8 +172,5 @@ fn evidence_of_version_1_opens() {
     let verdict = folder.run("asmscore check tiny.fa --evidence tiny.v1.evidence --fix -o result");
     let summary = folder.read("result/summary.json");
     let reads = folder.read("few.fa").matches('>').count();
-    assert!(
-        summary.contains(&format!("\"placed_reads\": {reads},")) && verdict.contains("few.fa"),
-        "{summary}"
-    );
+    assert!(summary.contains(&format!("\"placed\": {reads},")) && verdict.contains("few.fa"), "{summary}");
 }

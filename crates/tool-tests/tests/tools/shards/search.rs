@@ -37,6 +37,10 @@ fn merged_parts_are_the_hits_of_one_search() {
 fn an_incomplete_or_mixed_set_of_parts_is_refused() {
     let folder = Folder::with(&["family.faa"]);
     search_in_shards(&folder, "");
+    folder.run(&format!(
+        "bithom search q/1-of-2.fa.gz db/3-of-3.fa.gz --db-size {} --part -e 1 -o stricter",
+        folder.read("db/letters.txt")
+    ));
     let part = folder.read("13");
     folder
         .write("cut", &part[..part.trim_end().rfind('\n').unwrap()])
@@ -44,6 +48,8 @@ fn an_incomplete_or_mixed_set_of_parts_is_refused() {
     for (parts, cause) in [
         ("11 12", "give every part once"),
         ("11 12 13 21", "give every part once"),
+        ("12 11 13", "out of turn"),
+        ("11 12 stricter", "other options"),
         ("11 22 13", "queries are not those"),
         ("11 12 cut", "cut short"),
         ("11 12 newer", "newer version"),

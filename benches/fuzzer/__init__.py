@@ -1,0 +1,1 @@
+"""The program that libFuzzer runs, and its first inputs."""
