@@ -35,7 +35,7 @@ impl Counts {
     ) -> Result<(), Error> {
         let (states, mut path) = (model.states(), vec![0; evidence.len()]);
         self.log_likelihood += sample_path(&model.markov, evidence, &mut path, random, workspace)?;
-        let (mut start, mut before) = (0, None);
+        let (mut start, mut before, mut bells) = (0, None, vec![None; states]);
         for run in path.chunk_by(|a, b| a == b) {
             let (state, range) = (usize::from(run[0]), start..start + run.len());
             match before.replace(state) {
@@ -52,9 +52,12 @@ impl Counts {
                     run.len()
                 }
                 Evidence::Blocks(gaussian, blocks) => {
+                    let own =
+                        *bells[state].get_or_insert_with(|| (gaussian.bell(state), gaussian.outlier_bell()));
+                    let blocks = &blocks[range.clone()];
                     self.log_likelihood +=
-                        gaussian.count_blocks(&mut self.emissions, &blocks[range.clone()], state, random);
-                    blocks[range.clone()].iter().map(|block| block.probes as usize).sum()
+                        gaussian.count_blocks(&mut self.emissions, blocks, state, own, random);
+                    blocks.iter().map(|block| block.probes as usize).sum()
                 }
             };
             self.transitions[state * states + state] += (observations - 1) as f64;

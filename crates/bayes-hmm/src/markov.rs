@@ -40,9 +40,20 @@ impl Markov {
         self.initial.len()
     }
 
-    /// The chance of leaving a state, averaged over the states.
+    /// The chance of a change of state, some steps after an even start. States that are seldom entered and soon
+    /// left count for little.
     pub(crate) fn leaving(&self) -> f64 {
-        (0..self.states()).map(|state| 1.0 - self.row(state)[state]).sum::<f64>() / self.states() as f64
+        const STEPS: usize = 16;
+        let mut shares = vec![1.0 / self.states() as f64; self.states()];
+        let mut next = shares.clone();
+        for _ in 0..STEPS {
+            next.fill(0.0);
+            for (from, share) in shares.iter().enumerate() {
+                next.iter_mut().zip(self.row(from)).for_each(|(sum, chance)| *sum += share * chance);
+            }
+            std::mem::swap(&mut shares, &mut next);
+        }
+        shares.iter().enumerate().map(|(state, share)| share * (1.0 - self.row(state)[state])).sum()
     }
 
     pub(crate) fn row(&self, state: usize) -> &[f64] {

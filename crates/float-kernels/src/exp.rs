@@ -36,6 +36,21 @@ pub fn exp(x: f64) -> f64 {
     if x > LOWEST { value } else { 0.0 }
 }
 
+/// The exponential in single precision, with a relative error under 1e-5. It is zero below -75 and for NaN, and
+/// levels off above 80.
+#[inline(always)]
+pub fn rough_exp(x: f32) -> f32 {
+    const ROUNDER: f32 = 12_582_912.0;
+    let held = if x < 80.0 { x } else { 80.0 };
+    let shifted = held * std::f32::consts::LOG2_E + ROUNDER;
+    let r = held - (shifted - ROUNDER) * std::f32::consts::LN_2;
+    let (square, pair) =
+        (r * r, |at: usize| INVERSE_FACTORIALS[at] as f32 + INVERSE_FACTORIALS[at + 1] as f32 * r);
+    let series = pair(0) + (pair(2) + pair(4) * square) * square;
+    let value = f32::from_bits(series.to_bits().wrapping_add(shifted.to_bits() << 23));
+    if x > -75.0 { value } else { 0.0 }
+}
+
 /// Replaces each value by its [`exp`].
 pub fn exp_in_place(values: &mut [f64]) {
     vectorised(
@@ -61,5 +76,13 @@ mod tests {
         let mut edges = [0.0, -301.0, f64::NEG_INFINITY, f64::NAN];
         exp_in_place(&mut edges);
         assert_eq!(edges, [1.0, 0.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn the_rough_one_does_so_too() {
+        for x in (-74_900..79_900).map(|step| step as f32 * 0.001_001) {
+            assert!((f64::from(rough_exp(x)) / f64::from(x).exp() - 1.0).abs() < 1e-5, "{x}");
+        }
+        assert_eq!([0.0, -76.0, f32::NEG_INFINITY, f32::NAN].map(rough_exp), [1.0, 0.0, 0.0, 0.0]);
     }
 }

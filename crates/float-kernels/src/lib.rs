@@ -10,7 +10,7 @@ mod exp;
 
 use std::cell::Cell;
 
-pub use exp::{exp, exp_in_place};
+pub use exp::{exp, exp_in_place, rough_exp};
 
 thread_local!(static IS_NARROW: Cell<bool> = const { Cell::new(false) });
 

@@ -1,5 +1,6 @@
 //! The thesis's top-down clustering. Ranges wait on a stack, as tied values would nest calls very deeply.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::noise::median;
@@ -56,8 +57,9 @@ fn for_each_leaf(values: &[f64], width: f64, mut visit: impl FnMut(Range<usize>)
     while let Some((range, allowed, by_median)) = waiting.pop() {
         let own = &values[range.clone()];
         let Some(&first) = own.first() else { continue };
-        let (low, high) =
-            own.iter().fold((first, first), |(low, high), &value| (low.min(value), high.max(value)));
+        let (low, high) = own.iter().fold((first, first), |(low, high), &value| {
+            (if value < low { value } else { low }, if value > high { value } else { high })
+        });
         if high - low <= allowed {
             visit(range);
         } else if own.len() == 2 {
@@ -74,8 +76,9 @@ fn for_each_leaf(values: &[f64], width: f64, mut visit: impl FnMut(Range<usize>)
             }
         } else {
             let jump = |at: usize| (own[at] - own[at - 1]).abs();
-            let split = range.start
-                + (2..own.len()).fold(1, |best, at| if jump(at) > jump(best) { at } else { best });
+            let larger =
+                |best: (f64, usize), at| select_unpredictable(jump(at) > best.0, (jump(at), at), best);
+            let split = range.start + (2..own.len()).fold((jump(1), 1), larger).1;
             waiting.extend([(split..range.end, allowed, true), (range.start..split, allowed, true)]);
         }
     }

@@ -41,10 +41,12 @@ fn cut(
             (switches[at], states[at]) = (switch as f32, state as u8);
         }
     })?;
-    let mut trusts = Vec::with_capacity(len);
+    let (mut trusts, mut start) = (vec![0.0; len], 0);
     for run in states.chunk_by(|a, b| a == b) {
-        let own = signal.slice(trusts.len()..trusts.len() + run.len());
-        gaussian.for_each_trust(own, run[0].into(), |_, trust| trusts.push(trust as f32));
+        let range = start..start + run.len();
+        let (own, trusts) = (signal.slice(range.clone()), &mut trusts[range]);
+        gaussian.for_each_trust(own, run[0].into(), |at, trust| trusts[at] = trust as f32);
+        start += run.len();
     }
     // Outliers in a row or at an end may be an event at a level that the model has yet to find.
     let is_odd = |at: usize| trusts.get(at).is_none_or(|&trust| trust < 0.5);

@@ -1,9 +1,6 @@
 //! Chooses the states: blocks are joined into segments, and segments into levels, while a split does not
 //! pay its way.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rayon::prelude::*;
 
 use super::Noise;
@@ -40,6 +37,33 @@ impl Group {
     }
 }
 
+/// The cheapest of some losses that keep changing, by a tournament. Losses are not negative, so their bits
+/// sort as they do, and the lowest bits make room for the place.
+struct Offers {
+    tree: Vec<u64>,
+    places: usize,
+}
+
+impl Offers {
+    fn new(places: usize) -> Self {
+        let places = places.next_power_of_two();
+        Self { tree: vec![u64::MAX; 2 * places], places }
+    }
+
+    fn set(&mut self, place: usize, loss: Option<f64>) {
+        let mut key = loss.map_or(u64::MAX, |loss| loss.to_bits() & !(self.places as u64 - 1) | place as u64);
+        let mut node = self.places + place;
+        while node > 0 {
+            self.tree[node] = key;
+            (key, node) = (key.min(self.tree[node ^ 1]), node / 2);
+        }
+    }
+
+    fn cheapest(&self) -> Option<usize> {
+        (self.tree[1] < u64::MAX).then(|| self.tree[1] as usize & (self.places - 1))
+    }
+}
+
 /// Joins neighbours, cheapest first, while `may_join` allows it. It is told the loss, the gap between the
 /// means, and how many groups remain.
 fn agglomerate(mut groups: Vec<Group>, may_join: impl Fn(f64, f64, usize) -> bool) -> Vec<Group> {
@@ -48,29 +72,26 @@ fn agglomerate(mut groups: Vec<Group>, may_join: impl Fn(f64, f64, usize) -> boo
     let mut links: Vec<(usize, usize)> = (0..remaining)
         .map(|at| (at.wrapping_sub(1), if at + 1 < remaining { at + 1 } else { NONE }))
         .collect();
-    // Losses are not negative, so their bits sort as they do.
-    let offer = |groups: &[Group], left: usize, right: usize| {
-        Reverse((groups[left].loss(&groups[right]).to_bits(), left))
-    };
-    let mut offers: BinaryHeap<_> = (1..remaining).map(|right| offer(&groups, right - 1, right)).collect();
-    while let Some(offered @ Reverse((loss, left))) = offers.pop() {
+    let mut offers = Offers::new(remaining);
+    (1..remaining).for_each(|right| offers.set(right - 1, Some(groups[right - 1].loss(&groups[right]))));
+    while let Some(left) = offers.cheapest() {
         let (before, right) = links[left];
-        let is_current = groups[left].probes > 0 && right != NONE && offer(&groups, left, right) == offered;
-        if !is_current
-            || !may_join(f64::from_bits(loss), (groups[left].mean - groups[right].mean).abs(), remaining)
-        {
+        let (loss, gap) = (groups[left].loss(&groups[right]), (groups[left].mean - groups[right].mean).abs());
+        if !may_join(loss, gap, remaining) {
+            offers.set(left, None);
             continue;
         }
         groups[left] = groups[left].joined(&groups[right]);
         (groups[right].probes, remaining) = (0, remaining - 1);
         let after = links[right].1;
         links[left].1 = after;
+        offers.set(right, None);
+        offers.set(left, groups.get(after).map(|after| groups[left].loss(after)));
         if after != NONE {
             links[after].0 = left;
-            offers.push(offer(&groups, left, after));
         }
         if before != NONE {
-            offers.push(offer(&groups, before, left));
+            offers.set(before, Some(groups[before].loss(&groups[left])));
         }
     }
     groups.retain(|group| group.probes > 0);

@@ -1,6 +1,8 @@
 //! Real probes rise and fall together with GC content and other slow effects. Taken as independent, those
 //! waves would pass for events.
 
+use rayon::prelude::*;
+
 use super::Noise;
 use super::levels::{Group, segments};
 use crate::blocks::{NORMAL_MEDIAN, Track, median};
@@ -25,10 +27,11 @@ pub(super) fn allow_for_waves(
     // The first segments follow the waves, so they are cut again once some of that is allowed for.
     for _ in 0..2 {
         let residuals = residuals(signals, &segments(blocks, noise, threshold), noise, MOST_PROBES);
-        let (inflation, wave_variance) = WINDOWS.iter().fold((1.0_f64, 0.0_f64), |(most, wave), &window| {
-            let inflation = inflation(&residuals, window);
-            (most.max(inflation), wave.max((inflation - 1.0) / window as f64))
-        });
+        let each: Vec<f64> = WINDOWS.par_iter().map(|&window| inflation(&residuals, window)).collect();
+        let (inflation, wave_variance) =
+            each.iter().zip(WINDOWS).fold((1.0_f64, 0.0_f64), |(most, wave), (&inflation, window)| {
+                (most.max(inflation), wave.max((inflation - 1.0) / window as f64))
+            });
         wave_sd = wave_sd.max(noise.sd * wave_variance.sqrt());
         noise.least_gap = noise.least_gap.max(2.0 * wave_sd);
         noise.inflation = inflation;
@@ -95,7 +98,7 @@ fn residuals(
             })
             .collect()
     };
-    signals.iter().zip(segments).map(of_chromosome).collect()
+    signals.par_iter().zip(segments).map(of_chromosome).collect()
 }
 
 /// The Allan variance of windows over that of independent noise, less two standard errors.

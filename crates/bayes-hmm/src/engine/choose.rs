@@ -30,19 +30,26 @@ pub(super) fn choose<R: Ring, const N: usize>(weights: &[f64; N], random: &mut R
     if passed < N { passed / 2 + passed % 2 * (N / 2) } else { heaviest(weights) }
 }
 
+/// A uniform point for [`choose_unless_steady`], where it needs one.
+#[inline(always)]
+pub(super) fn point<R: Ring>(random: &mut Random) -> f64 {
+    if R::IS_LINEAR { random.random() } else { 0.0 }
+}
+
 /// The state before a step that ends in `end`. `steady` is the weight of the path that stays in `end`
 /// throughout, and `None` means that it was chosen. Most steps are settled by that one comparison.
 #[inline(always)]
 pub(super) fn choose_unless_steady<R: Ring, const N: usize>(
     mut weights: [f64; N],
     (end, steady): (usize, f64),
+    point: f64,
     random: &mut Random,
 ) -> Option<usize> {
     if R::KEEPS_BEST && steady >= total::<R, N>(&weights) {
         return None;
     }
     if R::IS_LINEAR {
-        if random.random::<f64>() * total::<R, N>(&weights) < steady {
+        if point * total::<R, N>(&weights) < steady {
             return None;
         }
         rule_out(&mut weights, end, steady);

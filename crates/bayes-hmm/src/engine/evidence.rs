@@ -1,12 +1,12 @@
 //! What each observation says of each state.
 
-use float_kernels::{exp_in_place, vectorised};
+use float_kernels::{exp_in_place, rough_exp, vectorised};
 
 use super::lanes::{CHUNK, sized};
 use super::ring::{Best, Log, Ring, greater, total, zip};
 use crate::blocks::Block;
 use crate::discrete::Discrete;
-use crate::gaussian::{Gaussian, Signal};
+use crate::gaussian::{Bell, Gaussian, Signal};
 use crate::markov::Markov;
 
 /// A sequence, with the emissions that weigh it.
@@ -46,6 +46,8 @@ pub(crate) fn log_emissions(markov: &Markov, evidence: Evidence<'_>) -> Vec<f64>
 pub(super) struct Weigher<'a, const N: usize> {
     evidence: Evidence<'a>,
     states: usize,
+    /// Whether likelihoods may be off by a relative 1e-4. Blocks lose far more than that anyway.
+    pub(super) is_rough: bool,
     means: [f64; N],
     peaks: [f64; N],
     slopes: [f64; N],
@@ -55,20 +57,23 @@ pub(super) struct Weigher<'a, const N: usize> {
 impl<'a, const N: usize> Weigher<'a, N> {
     pub(super) fn new(markov: &Markov, evidence: Evidence<'a>) -> Self {
         let states = markov.states();
-        let padded = |of: &dyn Fn(usize) -> f64| std::array::from_fn(|j| of(if j < states { j } else { 0 }));
         let mut weigher = Self {
             evidence,
             states,
+            is_rough: matches!(evidence, Evidence::Blocks(..)),
             means: [0.0; N],
             peaks: [0.0; N],
             slopes: [0.0; N],
             log_stays: [0.0; N],
         };
         if let Evidence::Values(gaussian, _) | Evidence::Blocks(gaussian, _) = evidence {
-            weigher.means = padded(&|state| gaussian.bell(state).mean);
-            weigher.peaks = padded(&|state| gaussian.bell(state).peak);
-            weigher.slopes = padded(&|state| gaussian.bell(state).slope);
-            weigher.log_stays = padded(&|state| greater(markov.row(state)[state].ln(), f64::MIN));
+            let bells = gaussian.bells();
+            for lane in 0..N {
+                let state = if lane < states { lane } else { 0 };
+                let Bell { mean, peak, slope } = bells(state);
+                (weigher.means[lane], weigher.peaks[lane], weigher.slopes[lane]) = (mean, peak, slope);
+                weigher.log_stays[lane] = greater(markov.row(state)[state].ln(), f64::MIN);
+            }
         }
         weigher
     }
@@ -81,7 +86,9 @@ impl<'a, const N: usize> Weigher<'a, N> {
         let mut outliers = [f64::NEG_INFINITY; CHUNK];
         let outliers = &mut outliers[..rows.len()];
         let has_outliers = self.log_densities(start, rows, outliers);
-        if R::IS_LINEAR {
+        if R::IS_LINEAR && self.is_rough {
+            return exponentiate_roughly(rows, outliers);
+        } else if R::IS_LINEAR {
             return exponentiate(rows, outliers, has_outliers);
         }
         if has_outliers {
@@ -182,6 +189,48 @@ fn exponentiate<const N: usize>(rows: &mut [[f64; N]], outliers: &mut [f64], has
                     *row = zip(row, &[*outlier; N], |own, outlier| 0.5 * (own + outlier));
                 }
                 log_scale += rows.len() as f64 * std::f64::consts::LN_2;
+            }
+            log_scale
+        },
+    )
+}
+
+/// As [`exponentiate`], in single precision. Fourth roots keep the range of doubles.
+#[inline(never)]
+fn exponentiate_roughly<const N: usize>(rows: &mut [[f64; N]], outliers: &[f64]) -> f64 {
+    const PIECE: usize = 32;
+    let fourth_power = |root: f32| {
+        let square = f64::from(root) * f64::from(root);
+        square * square
+    };
+    vectorised(
+        #[inline(always)]
+        || {
+            let (mut roots, mut outlying, mut halves) = ([[0.0; N]; PIECE], [0.0; PIECE], [0.0; PIECE]);
+            let mut log_scale = rows.len() as f64 * std::f64::consts::LN_2;
+            for (rows, outliers) in rows.chunks_mut(PIECE).zip(outliers.chunks(PIECE)) {
+                // Each loop over rows adds half of the scale, as a running sum stops the compiler from
+                // transposing them.
+                for (at, (row, &outlier)) in rows.iter().zip(outliers).enumerate() {
+                    let top = greater(total::<Best, N>(row), outlier);
+                    for lane in 0..N {
+                        roots[at][lane] = (row[lane] - top) as f32;
+                    }
+                    (outlying[at], halves[at]) = ((outlier - top) as f32, 0.5 * top);
+                    log_scale += halves[at];
+                }
+                for logs in [roots[..rows.len()].as_flattened_mut(), &mut outlying] {
+                    for log in logs {
+                        *log = rough_exp(0.25 * *log);
+                    }
+                }
+                for (at, row) in rows.iter_mut().enumerate() {
+                    let outlier = fourth_power(outlying[at]);
+                    for lane in 0..N {
+                        row[lane] = 0.5 * (fourth_power(roots[at][lane]) + outlier);
+                    }
+                    log_scale += halves[at];
+                }
             }
             log_scale
         },

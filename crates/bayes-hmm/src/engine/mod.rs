@@ -5,15 +5,19 @@
 
 mod choose;
 mod evidence;
+mod filter;
 mod lanes;
 mod passes;
 mod plain;
+mod restless;
 mod ring;
 mod sinks;
 mod smooth;
 mod table;
 mod thresholds;
 mod tokens;
+mod two_states;
+mod word_posteriors;
 mod words;
 
 pub(crate) use evidence::{Evidence, log_emissions};

@@ -1,98 +1,37 @@
-//! Whole passes over a sequence: which arithmetic and which steps, and checkpoints for long ones.
-
-use std::ops::Range;
+//! Whole passes over a sequence: which arithmetic and which steps.
 
 use super::choose::choose;
+use super::filter::{Filtered, Steps, advance};
 use super::lanes::{CHUNK, Workspace, sized};
 use super::plain::{Plain, first};
 use super::ring::{Best, Linear, Log, RAREST_LINEAR, Ring, normalise, zip};
 use super::sinks::{CountSink, PathSink};
 use super::smooth::{Smoothed, Wanted, smooth_rows};
 use super::table::Table;
+use super::word_posteriors::WordSmoother;
 use super::words::Words;
-use super::{Evidence, Spelling};
+use super::{Evidence, Spelling, two_states};
 use crate::Error;
 use crate::counts::Counts;
 use crate::discrete::Discrete;
 use crate::markov::Markov;
 use crate::random::{Random, stream};
 
-pub(super) trait Steps<const N: usize> {
-    fn count(&self) -> usize;
-
-    /// Takes up to a chunk of steps, and keeps the forward variables from before each.
-    /// Leaves `alpha` normalised, and returns the logarithm of the factor taken out.
-    fn advance(&self, steps: Range<usize>, alpha: &mut [f64; N], kept: &mut [[f64; N]]) -> f64;
-}
-
-/// Forward variables are kept if `kept` has a row for each step, and otherwise pass through its first chunk.
-fn advance<const N: usize>(
-    steps: &dyn Steps<N>,
-    range: Range<usize>,
-    alpha: &mut [f64; N],
-    kept: &mut [[f64; N]],
-) -> f64 {
-    let keeps = kept.len() >= range.len();
-    let chunks = range.clone().step_by(CHUNK).map(|start| start..range.end.min(start + CHUNK));
-    chunks.fold(0.0, |log_scale, chunk| {
-        let rows = &mut kept[if keeps { chunk.start - range.start } else { 0 }..][..chunk.len()];
-        log_scale + steps.advance(chunk, alpha, rows)
-    })
-}
-
-/// A finished forward pass, which can give back its variables span by span.
-struct Filtered<'a, const N: usize> {
-    steps: &'a dyn Steps<N>,
-    log_likelihood: f64,
-    last: [f64; N],
-    checkpoints: Vec<[f64; N]>,
-    alphas: &'a mut [[f64; N]],
-}
-
-impl<'a, const N: usize> Filtered<'a, N> {
-    fn new<R: Ring>(
-        steps: &'a dyn Steps<N>,
-        (mut alpha, mut log_likelihood): ([f64; N], f64),
-        workspace: &'a mut Workspace,
-    ) -> Result<Self, Error> {
-        let span = (workspace.most_values / N).next_multiple_of(CHUNK).min(steps.count()).max(1);
-        let alphas = workspace.alphas.reserve::<N>(span);
-        let mut checkpoints = Vec::new();
-        for start in (0..steps.count()).step_by(span) {
-            checkpoints.push(alpha);
-            let end = steps.count().min(start + span);
-            let kept = if end == steps.count() { span } else { CHUNK };
-            log_likelihood += advance(steps, start..end, &mut alpha, &mut alphas[..kept]);
-        }
-        log_likelihood += normalise::<R, N>(&mut alpha);
-        if !log_likelihood.is_finite() {
-            return Err(Error::Impossible);
-        }
-        Ok(Self { steps, log_likelihood, last: alpha, checkpoints, alphas })
-    }
-
-    /// Shows the first step and the forward variables of each span, last to first.
-    fn rewind(self, mut visit: impl FnMut(usize, &mut [[f64; N]])) -> f64 {
-        let (count, span) = (self.steps.count(), self.alphas.len());
-        for (index, mut alpha) in self.checkpoints.into_iter().enumerate().rev() {
-            let range = index * span..count.min((index + 1) * span);
-            if range.end < count {
-                advance(self.steps, range.clone(), &mut alpha, self.alphas);
-            }
-            visit(range.start, &mut self.alphas[..range.len()]);
-        }
-        self.log_likelihood
-    }
-}
-
 fn is_linear(markov: &Markov) -> bool {
     markov.transitions.iter().all(|&chance| chance >= RAREST_LINEAR)
 }
 
-/// The symbols and how to cut them, if words pay.
-fn as_words(evidence: Evidence<'_>, leaving: f64) -> Option<(&Discrete, &[u8], Spelling)> {
+/// The symbols and how to cut them, if words pay. `traced` is the chain, if a path is to be chosen.
+fn as_words<'a>(
+    evidence: Evidence<'a>,
+    traced: Option<&Markov>,
+) -> Option<(&'a Discrete, &'a [u8], Spelling)> {
     let Evidence::Symbols(discrete, symbols) = evidence else { return None };
-    Some((discrete, symbols, Spelling::cheapest(discrete, symbols.len(), leaving)?))
+    Some((
+        discrete,
+        symbols,
+        Spelling::cheapest(discrete, symbols.len(), traced.map_or(0.0, Markov::leaving))?,
+    ))
 }
 
 pub(crate) fn log_likelihood(markov: &Markov, evidence: Evidence<'_>) -> f64 {
@@ -116,7 +55,7 @@ pub(crate) fn log_likelihood(markov: &Markov, evidence: Evidence<'_>) -> f64 {
         }
         sum
     }
-    match (is_linear(markov), as_words(evidence, 0.0)) {
+    match (is_linear(markov), as_words(evidence, None)) {
         _ if evidence.len() == 0 => 0.0,
         (true, Some(words)) => sized!(markov.states(), N => by_words::<N>(markov, words)),
         (true, None) => sized!(markov.states(), N => plainly::<Linear, N>(markov, evidence)),
@@ -171,8 +110,9 @@ pub(crate) fn best_path(
     workspace: &mut Workspace,
 ) -> Result<f64, Error> {
     let unused = &mut stream(0, 0);
-    match as_words(evidence, markov.leaving()) {
+    match as_words(evidence, Some(markov)) {
         _ if path.is_empty() => Ok(0.0),
+        Some(words) if markov.states() <= 2 => two_states::best_path(markov, words, path),
         Some(words) => {
             sized!(markov.states(), N => trace_words::<Best, N>((markov, words), path, unused, workspace))
         }
@@ -191,7 +131,7 @@ pub(crate) fn sample_path(
     workspace: &mut Workspace,
 ) -> Result<f64, Error> {
     let (states, plain) = (markov.states(), (markov, evidence));
-    match (is_linear(markov), as_words(evidence, markov.leaving())) {
+    match (is_linear(markov), as_words(evidence, Some(markov))) {
         _ if path.is_empty() => Ok(0.0),
         (true, Some(words)) => {
             sized!(states, N => trace_words::<Linear, N>((markov, words), path, random, workspace))
@@ -209,7 +149,7 @@ pub(super) fn smooth_words<const N: usize>(
     let tokens = spelling.tokens_of(discrete, symbols);
     let words = Words { table: &Table::<Linear, N>::new(markov, discrete, spelling, true), tokens: &tokens };
     let start = first::<Linear, N>(markov, Evidence::Symbols(discrete, symbols));
-    let (mut beta, mut out, mut end) = ([1.0; N], vec![[0.0; N]; CHUNK], symbols.len());
+    let (mut smoother, mut end) = (WordSmoother::new(words.table), symbols.len());
     let mut show = |rows: &[[f64; N]]| {
         end -= rows.len();
         visit(&Smoothed {
@@ -220,14 +160,9 @@ pub(super) fn smooth_words<const N: usize>(
             padded: rows.as_flattened(),
         });
     };
-    let (filtered, batch) = (Filtered::new::<Linear>(&words, start, workspace)?, CHUNK / spelling.length);
-    let log_likelihood = filtered.rewind(|start, alphas| {
-        for (index, alphas) in alphas.chunks(batch).enumerate().rev() {
-            let filled = words.smooth(start + index * batch, alphas, &mut beta, &mut out);
-            show(&out[filled..]);
-        }
-    });
-    let mut posterior = zip(&start.0, &beta, Linear::times);
+    let log_likelihood = Filtered::new::<Linear>(&words, start, workspace)?
+        .rewind(|start, alphas| smoother.smooth(&tokens[start..][..alphas.len()], alphas, &mut show));
+    let mut posterior = zip(&start.0, &smoother.beta, Linear::times);
     normalise::<Linear, N>(&mut posterior);
     show(&[posterior]);
     Ok(log_likelihood)
@@ -247,20 +182,21 @@ pub(crate) fn smooth(
         workspace: &mut Workspace,
         visit: &mut dyn FnMut(&Smoothed<'_>),
     ) -> Result<f64, Error> {
-        let plain = Plain::<R, N>::new(markov, evidence);
+        let mut plain = Plain::<R, N>::new(markov, evidence);
+        plain.weigher.is_rough |= matches!(wanted, Wanted::Switches);
         let filtered = Filtered::new::<R>(&plain, first::<R, N>(markov, evidence), workspace)?;
         let (mut later, mut switches, states) = (filtered.last, [0.0; CHUNK], markov.states());
-        let (padded, mut inverses) = (&later.map(R::chance), vec![[0.0; N]; CHUNK.min(plain.count())]);
+        let padded = &later.map(R::chance);
         visit(&Smoothed { start: plain.count(), switches: &[0.0], states, lanes: N, padded });
         Ok(filtered.rewind(|start, alphas| {
             for (index, rows) in alphas.chunks_mut(CHUNK).enumerate().rev() {
                 let (start, switches) = (start + index * CHUNK, &mut switches[..rows.len()]);
-                smooth_rows(&plain, rows, &mut later, &mut wanted, (switches, &mut inverses));
+                smooth_rows(&plain, rows, &mut later, &mut wanted, switches);
                 visit(&Smoothed { start, switches, states, lanes: N, padded: rows.as_flattened() });
             }
         }))
     }
-    let words = as_words(evidence, 0.0).filter(|_| matches!(wanted, Wanted::Nothing));
+    let words = as_words(evidence, None).filter(|_| matches!(wanted, Wanted::Nothing));
     match (is_linear(markov), words) {
         _ if evidence.len() == 0 => Ok(0.0),
         (true, Some(words)) => {

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use float_kernels::vectorised;
 
-use super::choose::choose_unless_steady;
+use super::choose::{choose_unless_steady, point};
 use super::evidence::{Evidence, Weigher};
+use super::filter::Steps;
 use super::lanes::CHUNK;
-use super::passes::Steps;
-use super::ring::{Log, Ring, keep_in_range, normalise, through, transposed, zip};
+use super::ring::{Log, Ring, copied, keep_in_range, normalise, through, transposed, zip};
 use crate::markov::Markov;
 use crate::random::Random;
 
@@ -17,7 +17,7 @@ pub(super) struct Plain<'a, R, const N: usize> {
     pub(super) states: usize,
     pub(super) rows: Box<[[f64; N]; N]>,
     pub(super) columns: Box<[[f64; N]; N]>,
-    weigher: Weigher<'a, N>,
+    pub(super) weigher: Weigher<'a, N>,
     steps: usize,
     ring: PhantomData<R>,
 }
@@ -59,22 +59,23 @@ impl<'a, R: Ring, const N: usize> Plain<'a, R, N> {
         path: &mut [u8],
         random: &mut Random,
     ) -> usize {
-        vectorised(
+        (state, *random) = vectorised(
             #[inline(always)]
             || {
+                // Locals, unlike captures, can stay in registers.
+                let (mut state, mut random, columns) = (state, random.clone(), &*self.columns);
                 for (alpha, slot) in alphas.iter().zip(path).rev() {
-                    let column = &self.columns[state % N];
+                    let column = &columns[state % N];
                     let steady = (state, R::times(alpha[state % N], column[state % N]));
-                    if let Some(before) =
-                        choose_unless_steady::<R, N>(zip(alpha, column, R::times), steady, random)
-                    {
-                        state = before;
-                    }
+                    let (weights, point) = (zip(alpha, column, R::times), point::<R>(&mut random));
+                    state =
+                        choose_unless_steady::<R, N>(weights, steady, point, &mut random).unwrap_or(state);
                     *slot = state as u8;
                 }
-                state
+                (state, random)
             },
-        )
+        );
+        state
     }
 }
 
@@ -92,13 +93,13 @@ impl<R: Ring, const N: usize> Steps<N> for Plain<'_, R, N> {
         (*alpha, log_scale) = vectorised(
             #[inline(always)]
             || {
-                let (mut now, mut log_scale) = (*alpha, taken_out);
+                let (mut now, mut log_scale) = (copied(alpha), taken_out);
                 for row in kept {
-                    let emissions = std::mem::replace(row, now);
+                    let emissions = std::mem::replace(row, copied(&now));
                     now = zip(&through::<R, N>(row, rows, states), &emissions, R::times);
                     keep_in_range::<R, N>(&mut now, &mut log_scale);
                 }
-                (now, log_scale)
+                (copied(&now), log_scale)
             },
         );
         log_scale + normalise::<R, N>(alpha)

@@ -90,15 +90,35 @@ pub(super) fn zip<const N: usize>(a: &[f64; N], b: &[f64; N], op: impl Fn(f64, f
     result
 }
 
+/// A copy made by arithmetic. After a plain one, the compiler carries two lanes round a loop in integer registers.
+#[inline(always)]
+pub(super) fn copied<const N: usize>(row: &[f64; N]) -> [f64; N] {
+    let mut copy = [0.0; N];
+    for lane in 0..N {
+        copy[lane] = row[lane] * 1.0;
+    }
+    copy
+}
+
 /// Sums by halves, which vectorises without reordering.
 #[inline(always)]
 pub(super) fn total<R: Ring, const N: usize>(row: &[f64; N]) -> f64 {
-    let mut row = *row;
-    for round in 1..=N.ilog2() {
-        for lane in 0..N >> round {
-            row[lane] = R::plus(row[lane], row[lane + (N >> round)]);
+    // The rounds are written out, as a loop over them is left rolled and scalar.
+    #[inline(always)]
+    fn fold<R: Ring, const N: usize, const HALF: usize>(row: &mut [f64; N]) {
+        if HALF < N {
+            for lane in 0..HALF {
+                row[lane] = R::plus(row[lane], row[lane + HALF]);
+            }
         }
     }
+    let mut row = *row;
+    fold::<R, N, 32>(&mut row);
+    fold::<R, N, 16>(&mut row);
+    fold::<R, N, 8>(&mut row);
+    fold::<R, N, 4>(&mut row);
+    fold::<R, N, 2>(&mut row);
+    fold::<R, N, 1>(&mut row);
     row[0]
 }
 
@@ -136,8 +156,8 @@ pub(super) fn normalise<R: Ring, const N: usize>(row: &mut [f64; N]) -> f64 {
 pub(super) fn keep_in_range<R: Ring, const N: usize>(row: &mut [f64; N], log_scale: &mut f64) {
     if R::IS_LINEAR && row[0] < FAINT && total::<R, N>(row) < FAINT {
         // A copy, so that the row itself can stay in registers.
-        let mut copy = *row;
+        let mut copy = copied(row);
         *log_scale += normalise::<R, N>(&mut copy);
-        *row = copy;
+        *row = copied(&copy);
     }
 }

@@ -57,38 +57,31 @@ impl Sink for PathSink<'_> {
 /// Counts whole words, and takes them apart only at the end.
 pub(super) struct CountSink<const N: usize> {
     steady: Vec<[u64; N]>,
-    emitted: Vec<[u64; N]>,
-    transitions: Vec<[u64; N]>,
+    /// For each single step, the state before and the state after.
+    steps: Vec<[[u64; N]; N]>,
 }
 
 impl<const N: usize> CountSink<N> {
     pub(super) fn new(spelling: Spelling) -> Self {
-        let zeros = |rows| vec![[0; N]; rows];
-        Self {
-            steady: zeros(spelling.tokens()),
-            emitted: zeros(spelling.of_length(1).end),
-            transitions: zeros(N),
-        }
+        Self { steady: vec![[0; N]; spelling.tokens()], steps: vec![[[0; N]; N]; spelling.of_length(1).end] }
     }
 
     pub(super) fn add_to<R>(mut self, table: &Table<R, N>, counts: &mut Counts) {
-        let (states, singles) = (table.states, self.emitted.len());
+        let (states, singles) = (table.states, self.steps.len());
         for token in (singles..self.steady.len()).rev() {
             let ((head, rest), visits) = (table.splits[token], self.steady[token]);
             for part in [head, rest] {
                 self.steady[part as usize].iter_mut().zip(visits).for_each(|(sum, visits)| *sum += visits);
             }
         }
-        for state in 0..states {
-            for token in 0..singles {
-                self.transitions[state][state] += self.steady[token][state];
+        for (token, (steps, steady)) in self.steps.iter().zip(&self.steady).enumerate() {
+            for (from, to) in (0..states).flat_map(|from| (0..states).map(move |to| (from, to))) {
+                let visits = (steps[from][to] + if from == to { steady[to] } else { 0 }) as f64;
+                counts.transitions[from * states + to] += visits;
                 if token > 0 {
-                    let visits = self.steady[token][state] + self.emitted[token][state];
-                    counts.emissions[state * (singles - 1) + token - 1] += visits as f64;
+                    counts.emissions[to * (singles - 1) + token - 1] += visits;
                 }
             }
-            let row = &mut counts.transitions[state * states..][..states];
-            row.iter_mut().zip(self.transitions[state]).for_each(|(count, steps)| *count += steps as f64);
         }
     }
 }
@@ -101,7 +94,6 @@ impl<const N: usize> Sink for CountSink<N> {
 
     #[inline(always)]
     fn step(&mut self, _: usize, token: usize, from: usize, to: usize) {
-        self.emitted[token][to % N] += 1;
-        self.transitions[from][to % N] += 1;
+        self.steps[token][from % N][to % N] += 1;
     }
 }

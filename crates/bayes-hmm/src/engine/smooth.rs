@@ -17,7 +17,7 @@ use super::ring::{Ring, normalise, through, total, zip};
 #[derive(Debug)]
 pub(crate) enum Wanted<'a> {
     Nothing,
-    /// The chance that the state changes after each position.
+    /// The chance that the state changes after each position. It only cuts blocks, so likelihoods are rough.
     Switches,
     /// Adds the expected number of each transition to this table.
     Transitions(&'a mut [f64]),
@@ -54,16 +54,20 @@ impl Smoothed<'_> {
     }
 }
 
+#[inline(always)]
+fn inverse<R: Ring, const N: usize>(alpha: &[f64; N], rows: &[[f64; N]; N], states: usize) -> [f64; N] {
+    zip(&[R::ONE; N], &through::<R, N>(alpha, rows, states), R::over)
+}
+
 /// Replaces forward variables by posteriors, last to first. `later` is the posterior that follows them.
 pub(super) fn smooth_rows<R: Ring, const N: usize>(
     plain: &Plain<'_, R, N>,
     alphas: &mut [[f64; N]],
     later: &mut [f64; N],
     wanted: &mut Wanted<'_>,
-    (switches, inverses): (&mut [f64], &mut [[f64; N]]),
+    switches: &mut [f64],
 ) {
     let (rows, columns, states) = (&*plain.rows, &*plain.columns, plain.states);
-    let count = alphas.len();
     let stays: [f64; N] = std::array::from_fn(|state| rows[state][state]);
     let (has_switches, has_pairs) =
         (matches!(wanted, Wanted::Switches), matches!(wanted, Wanted::Transitions(_)));
@@ -71,13 +75,15 @@ pub(super) fn smooth_rows<R: Ring, const N: usize>(
     *later = vectorised(
         #[inline(always)]
         || {
-            // Divisions go first, as they do not wait for the later posterior.
-            for (inverse, alpha) in inverses.iter_mut().zip(alphas.iter()) {
-                *inverse = zip(&[R::ONE; N], &through::<R, N>(alpha, rows, states), R::over);
+            let (mut posterior, mut coming) = (*later, [R::ONE; N]);
+            if let Some(last) = alphas.last() {
+                coming = inverse::<R, N>(last, rows, states);
             }
-            let mut posterior = *later;
-            for ((alpha, switch), inverse) in alphas.iter_mut().zip(switches).zip(&inverses[..count]).rev() {
-                let ratios = zip(&posterior, inverse, R::times);
+            for (at, switch) in switches[..alphas.len()].iter_mut().enumerate().rev() {
+                let ratios = zip(&posterior, &coming, R::times);
+                // Divisions go a step ahead, as they do not wait for the later posterior.
+                coming = inverse::<R, N>(&alphas[at.saturating_sub(1)], rows, states);
+                let alpha = &mut alphas[at];
                 if has_switches {
                     *switch = 1.0
                         - R::chance(total::<R, N>(&zip(&zip(alpha, &stays, R::times), &ratios, R::times)));

@@ -14,17 +14,22 @@ use super::tokens::Spelling;
 use crate::discrete::Discrete;
 use crate::markov::Markov;
 
+/// With more changes of state than this in a word, looking for steady words costs more than it saves.
+const RESTLESS: f64 = 0.4;
+
 pub(super) struct Table<R, const N: usize> {
     pub(super) states: usize,
     pub(super) length: usize,
-    pub(super) first_word: usize,
+    first_word: usize,
+    /// Whether paths are drawn with no regard for words that stay in one state.
+    pub(super) is_restless: bool,
     pub(super) splits: Vec<(u32, u32)>,
     pub(super) rows: Aligned,
     /// Only if paths are wanted.
     pub(super) columns: Aligned,
     pub(super) steady: Vec<[f64; N]>,
     pub(super) log_scales: Vec<f64>,
-    /// For each word, first state and last state. Empty unless paths are drawn and states change often.
+    /// For each word, first state and last state. Empty unless restless.
     pub(super) thresholds: Vec<[u16; N]>,
     /// Likewise for the best path: its state after each symbol, with the last in the highest byte.
     pub(super) best_insides: Vec<u64>,
@@ -76,6 +81,7 @@ impl<R: Ring, const N: usize> Table<R, N> {
             states,
             length,
             first_word,
+            is_restless: false,
             splits,
             rows,
             columns,
@@ -89,14 +95,13 @@ impl<R: Ring, const N: usize> Table<R, N> {
 
     /// Tables the choices inside words, if a path through so many words is expected to need more than that.
     pub(super) fn with_choices(mut self, markov: &Markov, words: usize) -> Self {
-        let draws = (words * (self.length - 1)) as f64 * (markov.leaving() * self.length as f64).min(1.0);
-        let entries = self.splits.len() * N * N;
-        if R::KEEPS_BEST && draws > entries as f64 {
-            self.best_insides = vectorised(
-                #[inline(always)]
-                || self.best_insides(),
-            );
-        } else if draws > 2.0 * entries as f64 {
+        let (changes, entries) = (markov.leaving() * self.length as f64, self.splits.len() * N * N);
+        let draws = (words * (self.length - 1)) as f64 * changes.min(1.0);
+        if R::KEEPS_BEST {
+            return if draws > entries as f64 { self.with_best_insides() } else { self };
+        }
+        self.is_restless = changes > RESTLESS && (self.length == 1 || draws > 2.0 * entries as f64);
+        if self.is_restless && self.length > 1 {
             let entry =
                 |index: usize| thresholds(self.inner_weights(index / (N * N), index / N % N, index % N));
             self.thresholds = vectorised(
@@ -105,6 +110,20 @@ impl<R: Ring, const N: usize> Table<R, N> {
             );
         }
         self
+    }
+
+    pub(super) fn with_best_insides(mut self) -> Self {
+        self.best_insides = vectorised(
+            #[inline(always)]
+            || self.best_insides(),
+        );
+        self
+    }
+
+    /// The number of steps in a token of a sequence.
+    #[inline(always)]
+    pub(super) fn length_of(&self, token: usize) -> usize {
+        if token >= self.first_word { self.length } else { 1 }
     }
 
     #[inline(always)]
@@ -125,7 +144,7 @@ impl<R: Ring, const N: usize> Table<R, N> {
 
     /// The weight of each state after a word's first symbol, between two states.
     #[inline(always)]
-    fn inner_weights(&self, word: usize, state: usize, end: usize) -> [f64; N] {
+    pub(super) fn inner_weights(&self, word: usize, state: usize, end: usize) -> [f64; N] {
         let (head, rest) = self.splits[word];
         zip(
             &self.rows.rows()[head as usize * N + state],

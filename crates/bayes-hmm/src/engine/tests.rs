@@ -11,7 +11,7 @@ use super::passes::{smooth_words, trace_words};
 use super::ring::{Best, Linear};
 use super::*;
 use crate::counts::Counts;
-use crate::emissions::Emissions;
+use crate::emissions::{Emissions, Kind};
 use crate::random::{Random, stream};
 use crate::{Discrete, Error, Gaussian, Hmm};
 
@@ -149,6 +149,10 @@ proptest! {
         let (job, mut path, mut found) = ((&model.markov, (&model.emissions, &text[..], spelling)), vec![9; len], vec![f64::NAN; len * states]);
         assert_close(trace_words::<Best, 4>(job, &mut path, random, &mut cramped()).unwrap(), slow.best_score());
         assert_close(slow.log_joint(&path), slow.best_score());
+        let pair = chain(discrete(2, symbols, order, random), staying, seed % 2 == 0, random);
+        let (slow_pair, words) = (slow_discrete(&pair, &text), (&pair.emissions, &text[..], spelling));
+        assert_close(two_states::best_path(&pair.markov, words, &mut path).unwrap(), slow_pair.best_score());
+        assert_close(slow_pair.log_joint(&path), slow_pair.best_score());
         smooth_words::<4>(job, &mut cramped(), &mut |piece| piece.copy_to(&mut found)).unwrap();
         found.iter().zip(posteriors_of(&slow)).for_each(|(&found, expected)| assert_close(found, expected));
 
@@ -253,6 +257,65 @@ fn tabled_draws_follow_the_posterior_of_a_repeating_text() {
     let path = model.sample_path(&unit.repeat(200_000), 1).unwrap();
     let mut drawn = path[100..].chunks(5).step_by(3);
     assert!(misfit(&windows, 60_000, || drawn.next().unwrap().to_vec()).abs() < 4.0);
+}
+
+#[test]
+fn long_stays_follow_the_posterior_across_rescaled_rows() {
+    // A symbol that only a rarely entered state likes makes the rows fade, so they are rescaled inside chunks.
+    let chances = vec![0.55, 0.449, 0.001, 0.45, 0.549, 0.001, 1e-9, 1e-9, 1.0 - 2e-9];
+    let transitions = vec![0.99, 0.01, 1e-30, 0.02, 0.98, 1e-30, 0.5, 0.5, 1e-30];
+    let model = Hmm::new(vec![0.5, 0.5, 0.0], transitions, Discrete::new(3, 0, chances).unwrap()).unwrap();
+    let (random, workspace) = (&mut stream(7, 0), &mut cramped());
+    let text: Vec<u8> = (0..1000).map(|_| random.random_range(0..3)).collect();
+    let posteriors = posteriors_of(&slow_discrete(&model, &text));
+    let (evidence, mut pairs) = (model.emissions.evidence(&text).unwrap(), [0.0; 9]);
+    smooth(&model.markov, evidence, Wanted::Transitions(&mut pairs), workspace, &mut |_| ()).unwrap();
+    for length in [1, 3] {
+        const DRAWS: f64 = 4000.0;
+        let words = (&model.emissions, &text[..], Spelling::new(&model.emissions, length).unwrap());
+        let (mut path, mut seen, mut changes) = (vec![0; text.len()], vec![0.0; text.len()], 0.0);
+        for _ in 0..DRAWS as usize {
+            trace_words::<Linear, 4>((&model.markov, words), &mut path, random, workspace).unwrap();
+            seen.iter_mut().zip(&path).for_each(|(share, &state)| *share += f64::from(state == 0) / DRAWS);
+            changes += path.windows(2).filter(|pair| pair[0] != pair[1]).count() as f64 / DRAWS;
+        }
+        assert!(seen.iter().zip(posteriors.chunks(3)).all(|(share, row)| (share - row[0]).abs() < 0.035));
+        assert!((changes - pairs[1] - pairs[3]).abs() < 0.25, "{changes} against {pairs:?}");
+    }
+}
+
+#[test]
+fn the_longest_words_survive_the_rarest_transitions() {
+    let emissions = Discrete::new(2, 0, vec![1.0, 0.0, 0.0, 1.0]).unwrap();
+    let model = Hmm::new(vec![0.5, 0.5], vec![1.0, 1e-40, 1e-40, 1.0], emissions).unwrap();
+    let random = &mut stream(8, 0);
+    let text: Vec<u8> = (0..3000).map(|_| random.random_range(0..2)).collect();
+    let (words, mut found) =
+        ((&model.emissions, &text[..], Spelling::new(&model.emissions, 8).unwrap()), vec![0.0; 6000]);
+    smooth_words::<2>((&model.markov, words), &mut cramped(), &mut |piece| piece.copy_to(&mut found))
+        .unwrap();
+    found.chunks(2).zip(&text).for_each(|(row, &symbol)| assert_close(row[usize::from(symbol)], 1.0));
+}
+
+#[test]
+fn rough_likelihoods_give_nearly_the_exact_posteriors() {
+    let random = &mut stream(9, 0);
+    for (states, spread, outlying) in [(2, 2.0, false), (6, 2.0, true), (6, 60.0, false), (17, 60.0, true)] {
+        let mut draws =
+            |count| (0..count).map(|_| random.random_range(-spread..spread)).collect::<Vec<f64>>();
+        let (plain, values) = (Gaussian::new(draws(states), vec![0.7; states]).unwrap(), draws(700));
+        let emissions = if outlying { plain.with_outliers(0.1, 1.0, 9.0).unwrap() } else { plain };
+        let model = chain(emissions, 0.9, false, random);
+        let run = || {
+            let (evidence, mut found) = (model.emissions.evidence(&values).unwrap(), vec![0.0; 700 * states]);
+            let visit = &mut |piece: &smooth::Smoothed<'_>| piece.copy_to(&mut found);
+            (smooth(&model.markov, evidence, Wanted::Switches, &mut cramped(), visit).unwrap(), found)
+        };
+        let ((total, found), exact) = (run(), model.posteriors(&values).unwrap().values);
+        assert!((total - model.log_likelihood(&values).unwrap()).abs() < 700.0 * 1e-4);
+        assert!(found.iter().zip(exact).all(|(found, exact)| (found - exact).abs() < 1e-4));
+        assert!((total, found) == float_kernels::without_wide_vectors(run));
+    }
 }
 
 #[test]

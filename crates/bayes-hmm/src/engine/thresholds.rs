@@ -28,14 +28,14 @@ pub(super) fn thresholds<const N: usize>(weights: [f64; N]) -> [u16; N] {
     steps
 }
 
-/// Draws a lane by `weights`, which are looked at only on a tie.
+/// Draws a lane by `weights` and a uniform point. The weights are looked at only on a tie.
 #[inline(always)]
 pub(super) fn draw<const N: usize>(
     thresholds: &[u16; N],
+    point: u16,
     weights: impl FnOnce() -> [f64; N],
     random: &mut Random,
 ) -> usize {
-    let point = random.random::<u16>();
     let mut passed = 0;
     for &threshold in thresholds {
         passed += usize::from(threshold < point);
@@ -43,11 +43,13 @@ pub(super) fn draw<const N: usize>(
     if thresholds.get(passed).is_some_and(|&next| next > point) {
         return passed;
     }
-    break_tie(weights(), f64::from(point) + random.random::<f64>())
+    break_tie(weights, f64::from(point) + random.random::<f64>())
 }
 
 #[cold]
-fn break_tie<const N: usize>(weights: [f64; N], point: f64) -> usize {
+#[inline(never)]
+fn break_tie<const N: usize>(weights: impl FnOnce() -> [f64; N], point: f64) -> usize {
+    let weights = weights();
     let found = running_shares(weights).iter().position(|&share| share > point);
     found.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
 }
@@ -60,7 +62,7 @@ mod tests {
     fn chances_finer_than_a_step_are_kept() {
         let weights = [0.25 / STEPS, 0.0, 0.5 / STEPS, 1.0 - 0.75 / STEPS];
         let (table, random, mut counts) = (thresholds(weights), &mut crate::random::stream(1, 0), [0; 4]);
-        (0..400 * 65_536).for_each(|_| counts[draw(&table, || weights, random)] += 1);
+        (0..400 * 65_536).for_each(|_| counts[draw(&table, random.random(), || weights, random)] += 1);
         assert!(
             (65..135).contains(&counts[0]) && counts[1] == 0 && (150..250).contains(&counts[2]),
             "{counts:?}"

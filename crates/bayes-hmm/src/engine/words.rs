@@ -2,26 +2,34 @@
 //! exact backward-forward sampling of Mahmud (2014, chapter 3).
 //!
 //! States between words are drawn backwards. Those inside are drawn forwards, from the matrices of the
-//! word's first symbol and its rest. A word without a change of state takes only one draw.
+//! word's first symbol and its rest. A word without a change of state needs no draw of its own.
 
 use std::ops::Range;
 
 use float_kernels::vectorised;
 use seqcore::memory::prefetch;
 
-use super::choose::{choose, choose_unless_steady, heaviest, rule_out};
-use super::passes::Steps;
-use super::ring::{Ring, keep_in_range, normalise, through, total, zip};
+use super::choose::{choose, choose_unless_steady, heaviest, point, rule_out};
+use super::filter::Steps;
+use super::lanes::CHUNK;
+use super::restless;
+use super::ring::{Ring, copied, keep_in_range, normalise, through, zip};
 use super::sinks::{PathSink, Sink};
 use super::table::Table;
-use super::thresholds::draw;
-use super::tokens::MOST_DIGITS;
 use crate::random::Random;
 
 /// How many words ahead a matrix is fetched.
-const AHEAD: usize = 6;
-/// Words whose insides are chosen together.
-const BATCH: usize = 64;
+pub(super) const AHEAD: usize = 6;
+
+/// Smaller matrices come in time by themselves, and larger ones are streams.
+#[inline(always)]
+pub(super) fn prefetch_matrix<const N: usize>(matrices: &[[[f64; N]; N]], token: Option<&u32>) {
+    if let Some(&token) = token.filter(|_| (4..=8).contains(&N) && matrices.len() > 32) {
+        for line in 0..N * N / 8 {
+            prefetch(matrices.as_flattened().as_flattened(), token as usize * N * N + 8 * line);
+        }
+    }
+}
 
 pub(super) struct Words<'a, R, const N: usize> {
     pub(super) table: &'a Table<R, N>,
@@ -48,50 +56,86 @@ impl<R: Ring, const N: usize> Words<'_, R, N> {
         sink: &mut impl Sink,
         random: &mut Random,
     ) -> usize {
-        let (table, tokens) = (self.table, &self.tokens[start..][..alphas.len()]);
-        let (columns, mut waiting) = (table.columns.rows::<N>(), Vec::with_capacity(BATCH));
-        for (alphas, tokens) in alphas.rchunks(BATCH).zip(tokens.rchunks(BATCH)) {
-            vectorised(
+        let tokens = &self.tokens[start..][..alphas.len()];
+        if R::IS_LINEAR && self.table.is_restless {
+            return restless::trace(self.table, (alphas, tokens), end, sink, random);
+        }
+        let mut waiting = Vec::with_capacity(CHUNK);
+        for (alphas, tokens) in alphas.chunks(CHUNK).zip(tokens.chunks(CHUNK)).rev() {
+            (end, *random) = vectorised(
                 #[inline(always)]
-                || {
-                    for (step, (alpha, &token)) in alphas.iter().zip(tokens).enumerate().rev() {
-                        if table.length > 2 && N <= 8 {
-                            let coming = tokens[step.saturating_sub(AHEAD)] as usize * N;
-                            // Where states keep changing, any column may be the one that is needed.
-                            if table.thresholds.is_empty() {
-                                prefetch(columns, coming + end);
-                            } else {
-                                (coming..coming + N).for_each(|column| prefetch(columns, column));
-                                prefetch(&table.steady, coming / N);
-                            }
-                        }
-                        let (index, is_word) = (token as usize, token as usize >= table.first_word);
-                        let position = sink.begin_word(if is_word { table.length } else { 1 });
-                        let weights = zip(alpha, &columns[index * N + end], R::times);
-                        let steady = (end, R::times(alpha[end % N], table.steady[index][end % N]));
-                        let Some(before) = choose_unless_steady::<R, N>(weights, steady, random) else {
-                            sink.steady(index, end);
-                            continue;
-                        };
-                        if is_word && table.length > 1 {
-                            prefetch(&table.thresholds, (index * N + before) * N + end);
-                            waiting.push(Unsteady {
-                                position,
-                                token,
-                                state: before as u8,
-                                end: end as u8,
-                                has_stayed: before == end,
-                            });
-                        } else {
-                            sink.step(position, index, before, end);
-                        }
-                        end = before;
-                    }
-                },
+                || self.trace_chunk((alphas, tokens), end, &mut waiting, sink, random.clone()),
             );
             self.fill_in(&mut waiting, sink, random);
         }
         end
+    }
+
+    /// Chooses the states between the words of a chunk, and lists the words in which the state changes.
+    #[inline(always)]
+    fn trace_chunk(
+        &self,
+        (alphas, tokens): (&[[f64; N]], &[u32]),
+        mut end: usize,
+        waiting: &mut Vec<Unsteady>,
+        sink: &mut impl Sink,
+        mut random: Random,
+    ) -> (usize, Random) {
+        let (table, mut left) = (self.table, tokens.len());
+        let columns = table.columns.rows::<N>();
+        while left > 0 {
+            let mut point = point::<R>(&mut random);
+            if R::IS_LINEAR && left < tokens.len() {
+                (left, point) = self.stay((&alphas[..=left], &tokens[..left]), end, point, sink);
+            } else if let Some(&coming) = tokens.get(left.wrapping_sub(AHEAD)) {
+                prefetch(columns, coming as usize * N + end);
+            }
+            let Some(step) = left.checked_sub(1) else { break };
+            left = step;
+            let (alpha, token, index) = (&alphas[step], tokens[step], tokens[step] as usize);
+            let position = sink.begin_word(table.length_of(index));
+            let weights = zip(alpha, &columns[index * N + end], R::times);
+            let steady = (end, R::times(alpha[end % N], table.steady[index][end % N]));
+            let Some(before) = choose_unless_steady::<R, N>(weights, steady, point, &mut random) else {
+                sink.steady(index, end);
+                continue;
+            };
+            if table.length_of(index) > 1 {
+                let has_stayed = before == end;
+                waiting.push(Unsteady { position, token, state: before as u8, end: end as u8, has_stayed });
+            } else {
+                sink.step(position, index, before, end);
+            }
+            end = before;
+        }
+        (end, random)
+    }
+
+    /// Goes back through the words that one uniform point shows to stay in `state`. Returns how many are left,
+    /// and the point as it falls in the next of them. `alphas` includes the row after the words.
+    ///
+    /// The chance of staying from word `k` on is `alpha[k] * steady[k] * ... / alpha[after]`. A row that was
+    /// rescaled on the way only makes it seem smaller, and that word is then weighed in full.
+    #[inline(always)]
+    fn stay(
+        &self,
+        (alphas, tokens): (&[[f64; N]], &[u32]),
+        state: usize,
+        point: f64,
+        sink: &mut impl Sink,
+    ) -> (usize, f64) {
+        let (table, steady, lane) = (self.table, &self.table.steady[..], state % N);
+        let (bar, mut left, mut stayed) = (point * alphas[tokens.len()][lane], tokens.len(), 1.0);
+        for (alpha, &token) in alphas.iter().zip(tokens).rev() {
+            let further = stayed * steady[token as usize][lane];
+            if alpha[lane] * further <= bar {
+                break;
+            }
+            sink.begin_word(table.length_of(token as usize));
+            sink.steady(token as usize, state);
+            (left, stayed) = (left - 1, further);
+        }
+        (left, bar / (alphas[left][lane] * stayed))
     }
 
     /// As `trace`, for the best path, with the inside of each word looked up and no branch on the states.
@@ -109,53 +153,10 @@ impl<R: Ring, const N: usize> Words<'_, R, N> {
                 for (alpha, &token) in alphas.iter().zip(&self.tokens[start..]).rev() {
                     let index = token as usize;
                     let before = heaviest(&zip(alpha, &columns[index * N + end], R::times));
-                    sink.begin_word(if index >= table.first_word { table.length } else { 1 });
+                    sink.begin_word(table.length_of(index));
                     sink.write_word(table.best_insides[(index * N + before) * N + end].to_le_bytes());
                     end = before;
                 }
-                end
-            },
-        )
-    }
-
-    /// Writes the posterior after each symbol of some words to the end of `out`, and returns where they begin.
-    /// `beta` goes from the backward variables after the words to those before them. Only that chain is
-    /// serial: inside a word both passes start from its ends.
-    pub(super) fn smooth(
-        &self,
-        start: usize,
-        alphas: &[[f64; N]],
-        beta: &mut [f64; N],
-        out: &mut [[f64; N]],
-    ) -> usize {
-        let (table, states) = (self.table, self.table.states);
-        let [rows, columns] =
-            [&table.rows, &table.columns].map(|matrices| matrices.rows::<N>().as_chunks::<N>().0);
-        vectorised(
-            #[inline(always)]
-            || {
-                let (mut after, mut end, mut singles) = (*beta, out.len(), [0; MOST_DIGITS]);
-                for (alpha, &word) in alphas.iter().zip(&self.tokens[start..]).rev() {
-                    let length = if word as usize >= table.first_word { table.length } else { 1 };
-                    let (own, mut rest, mut forward, mut backward) =
-                        (&mut out[end - length..end], word, *alpha, after);
-                    for (row, single) in own.iter_mut().zip(&mut singles) {
-                        (*single, rest) = table.splits[rest as usize];
-                        forward = through::<R, N>(&forward, &rows[*single as usize], states);
-                        keep_in_range::<R, N>(&mut forward, &mut 0.0);
-                        *row = forward;
-                    }
-                    for (row, &single) in own.iter_mut().zip(&singles).rev() {
-                        let joint = zip(row, &backward, R::times);
-                        *row = zip(&joint, &[R::over(R::ONE, total::<R, N>(&joint)); N], R::times);
-                        backward = through::<R, N>(&backward, &columns[single as usize], states);
-                        keep_in_range::<R, N>(&mut backward, &mut 0.0);
-                    }
-                    after = through::<R, N>(&after, &columns[word as usize], states);
-                    keep_in_range::<R, N>(&mut after, &mut 0.0);
-                    end -= length;
-                }
-                *beta = after;
                 end
             },
         )
@@ -175,21 +176,12 @@ impl<R: Ring, const N: usize> Words<'_, R, N> {
                         let (head, rest) = table.splits[word.token as usize];
                         let [first, later, state, end] =
                             [head as usize, rest as usize, word.state.into(), word.end.into()];
-                        let weights = || zip(&rows[first * N + state], &columns[later * N + end], R::times);
-                        let next = match table.thresholds.get((word.token as usize * N + state) * N + end) {
-                            _ if R::IS_LINEAR && word.has_stayed => {
-                                let mut weights = weights();
-                                rule_out(
-                                    &mut weights,
-                                    end,
-                                    table.steady[first][end % N] * table.steady[later][end % N],
-                                );
-                                choose::<R, N>(&weights, random)
-                            }
-                            Some(thresholds) => draw(thresholds, weights, random),
-                            None => choose::<R, N>(&weights(), random),
-                        };
-                        prefetch(&table.thresholds, (later * N + next) * N + end);
+                        let mut weights = zip(&rows[first * N + state], &columns[later * N + end], R::times);
+                        if R::IS_LINEAR && word.has_stayed {
+                            let steady = table.steady[first][end % N] * table.steady[later][end % N];
+                            rule_out(&mut weights, end, steady);
+                        }
+                        let next = choose::<R, N>(&weights, random);
                         sink.step(word.position + offset, first, state, next);
                         (word.token, word.state, word.has_stayed) =
                             (rest, next as u8, word.has_stayed & (next == end));
@@ -223,22 +215,17 @@ impl<R: Ring, const N: usize> Steps<N> for Words<'_, R, N> {
             #[inline(always)]
             || {
                 // Locals, unlike captures, can stay in registers.
-                let (mut now, mut log_scale) = (*alpha, 0.0);
+                let (mut now, mut log_scale) = (copied(alpha), 0.0);
+                let (matrices, log_scales, tokens) = (matrices, &table.log_scales[..], self.tokens);
                 for (step, row) in steps.zip(kept) {
-                    if let Some(&coming) =
-                        self.tokens.get(step + AHEAD).filter(|_| N <= 8 && table.length > 2)
-                    {
-                        for line in 0..(N * N).div_ceil(8) {
-                            prefetch(rows.as_flattened(), coming as usize * N * N + 8 * line);
-                        }
-                    }
-                    let token = self.tokens[step] as usize;
-                    *row = now;
+                    prefetch_matrix(matrices, tokens.get(step + AHEAD));
+                    let token = tokens[step] as usize;
+                    *row = copied(&now);
                     now = through::<R, N>(row, &matrices[token], states);
-                    log_scale += table.log_scales[token];
+                    log_scale += log_scales[token];
                     keep_in_range::<R, N>(&mut now, &mut log_scale);
                 }
-                (now, log_scale)
+                (copied(&now), log_scale)
             },
         );
         log_scale + normalise::<R, N>(alpha)

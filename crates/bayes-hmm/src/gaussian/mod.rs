@@ -123,11 +123,19 @@ impl Gaussian {
         self.outliers
     }
 
+    /// The bell of any state. What they share is worked out once.
+    pub(crate) fn bells(&self) -> impl Fn(usize) -> Bell {
+        let Tempering { worth, sd: reference } = self.tempering;
+        let shared = self.outliers.map_or(0.0, |outliers| (-outliers.share).ln_1p()) + log_peak(reference);
+        move |state| {
+            let sd = self.sds[state];
+            let peak = shared - worth * (sd / reference).ln();
+            Bell { mean: self.means[state], peak, slope: worth / (2.0 * sd * sd) }
+        }
+    }
+
     pub(crate) fn bell(&self, state: usize) -> Bell {
-        let (Tempering { worth, sd: reference }, sd) = (self.tempering, self.sds[state]);
-        let inliers = self.outliers.map_or(0.0, |outliers| (-outliers.share).ln_1p());
-        let peak = inliers + log_peak(reference) - worth * (sd / reference).ln();
-        Bell { mean: self.means[state], peak, slope: worth / (2.0 * sd * sd) }
+        self.bells()(state)
     }
 
     pub(crate) fn outlier_bell(&self) -> Bell {

@@ -1,10 +1,10 @@
 //! Sufficient statistics. Each state, and then the outlier state, has a count, a weight, and the weighted sum
 //! and squares of deviations from its present mean, which loses no digits to a large offset.
 
-use float_kernels::exp_in_place;
+use float_kernels::{exp, vectorised};
 use rand::RngExt;
 
-use super::{Gaussian, Signal};
+use super::{Bell, Gaussian, Signal};
 use crate::blocks::Block;
 use crate::random::Random;
 
@@ -15,6 +15,19 @@ fn add(moments: &mut Moments, share: f64, weight: f64, deviation: f64) {
     let weight = share * weight;
     let terms = [share, weight, weight * deviation, weight * deviation * deviation];
     moments.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+fn weigh_trusts(signal: Signal<'_>, (own, outlier): (Bell, Bell), trusts: &mut [f64]) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            trusts.fill(1.0);
+            trusts.iter_mut().zip(signal.weights).for_each(|(slot, &weight)| *slot = weight.into());
+            for (slot, &value) in trusts.iter_mut().zip(signal.values) {
+                *slot = 1.0 / (1.0 + exp(outlier.at(value, *slot) - own.at(value, *slot)));
+            }
+        },
+    );
 }
 
 impl Gaussian {
@@ -28,16 +41,14 @@ impl Gaussian {
     #[inline(always)]
     pub(crate) fn for_each_trust(&self, signal: Signal<'_>, state: usize, mut visit: impl FnMut(usize, f64)) {
         const PIECE: usize = 64;
-        let (own, outlier, mut odds) = (self.bell(state), self.outlier_bell(), [0.0; PIECE]);
-        for (start, values) in (0..).step_by(PIECE).zip(signal.values.chunks(PIECE)) {
-            let odds = &mut odds[..values.len()];
+        let (bells, mut trusts) = ((self.bell(state), self.outlier_bell()), [1.0; PIECE]);
+        for start in (0..signal.values.len()).step_by(PIECE) {
+            let piece = signal.slice(start..signal.values.len().min(start + PIECE));
+            let trusts = &mut trusts[..piece.values.len()];
             if self.outliers.is_some() {
-                for ((at, &value), odds) in (start..).zip(values).zip(odds.iter_mut()) {
-                    *odds = outlier.at(value, signal.weight(at)) - own.at(value, signal.weight(at));
-                }
-                exp_in_place(odds);
+                weigh_trusts(piece, bells, trusts);
             }
-            (start..).zip(odds).for_each(|(at, odds)| visit(at, 1.0 / (1.0 + *odds)));
+            (start..).zip(trusts).for_each(|(at, trust)| visit(at, *trust));
         }
     }
 
@@ -68,11 +79,11 @@ impl Gaussian {
         counts: &mut [f64],
         blocks: &[Block],
         state: usize,
+        (bell, outlier): (Bell, Bell),
         random: &mut Random,
     ) -> f64 {
         let (mut own, mut outlying, mut hidden) =
             (Moments::default(), Moments::default(), Moments::default());
-        let (bell, outlier) = (self.bell(state), self.outlier_bell());
         for block in blocks {
             let (weight, gap) = (block.weight, block.mean - bell.mean);
             if block.probes > 1 {
@@ -82,8 +93,10 @@ impl Gaussian {
                 hidden[3] += block.outlier_squares;
                 continue;
             }
-            let odds = (outlier.at(block.mean, weight) - bell.at(block.mean, weight)).exp();
-            if random.random::<f64>() * (1.0 + odds) < 1.0 {
+            let log_odds = outlier.at(block.mean, weight) - bell.at(block.mean, weight);
+            // Odds under e^-3 leave a chance over 0.95, which settles most draws without the exponential.
+            let point = random.random::<f64>();
+            if (log_odds < -3.0 && point < 0.95) || point * (1.0 + log_odds.exp()) < 1.0 {
                 add(&mut own, 1.0, weight, gap);
             } else {
                 add(&mut outlying, 1.0, weight, block.mean - outlier.mean);

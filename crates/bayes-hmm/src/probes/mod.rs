@@ -11,7 +11,7 @@ use seqcore::Table;
 
 use self::layout::Layout;
 pub use self::sample::{Chromosome, LeftOut, Sample};
-use self::sample::{HIGHEST_LOG_RATIO, NO_COVERAGE};
+use self::sample::{HIGHEST_LOG_RATIO, NO_COVERAGE, is_same};
 use crate::Error;
 
 const FURTHEST_POSITION: f64 = 1e15;
@@ -186,13 +186,15 @@ impl Reader<'_> {
         Ok(first)
     }
 
+    #[inline(always)]
     fn position(&self, table: &Table, column: usize) -> Result<Option<u64>, seqcore::Error> {
         match table.number(column)?.map(|position| position * self.layout.unit) {
             Some(position) if !(0.0..FURTHEST_POSITION).contains(&position) => Err(table.invalid(format!(
                 "the position {position} is not from 0 to 1e15; check column {}",
                 column + 1
             ))),
-            position => Ok(position.map(|position| (position + 0.5) as u64)),
+            // The signed conversion is the one that CPUs have.
+            position => Ok(position.map(|position| (position + 0.5) as i64 as u64)),
         }
     }
 
@@ -214,7 +216,8 @@ impl Reader<'_> {
     fn read_row(&mut self, table: &Table, chromosome: &mut String) -> Result<bool, seqcore::Error> {
         let layout = self.layout;
         let start = self.position(table, layout.start);
-        let is_comment = table.cell(0).starts_with(b"#") && layout.chromosome == 0;
+        let name = table.cell(layout.chromosome);
+        let is_comment = layout.chromosome == 0 && name.starts_with(b"#");
         if is_comment || (!matches!(start, Ok(Some(_))) && self.is_aside(table)) {
             return Ok(false);
         }
@@ -223,7 +226,7 @@ impl Reader<'_> {
                 format!("this row has {} cells, and the table {} columns", table.width(), layout.width);
             return Err(table.invalid(format!("{cause}; quote any cell that holds the delimiter")));
         }
-        if table.cell(layout.chromosome) != chromosome.as_bytes() {
+        if !is_same(name, chromosome) {
             *chromosome = Some(table.text(layout.chromosome))
                 .filter(|name| !Table::is_missing(name))
                 .unwrap_or_default()

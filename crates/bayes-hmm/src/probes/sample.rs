@@ -56,6 +56,7 @@ impl Chromosome {
     }
 
     /// The first and last position of some probes, counted from one. `None` if there are no such probes.
+    #[inline]
     pub fn span(&self, probes: Range<usize>) -> Option<RangeInclusive<u64>> {
         let starts = self.starts.get(probes.clone())?;
         let (&first, &last) = (starts.first()?, starts.last()?);
@@ -184,7 +185,7 @@ impl Sample {
 
     #[inline]
     pub(super) fn chromosome_mut(&mut self, name: &str) -> &mut Chromosome {
-        if self.chromosomes.get(self.latest).is_none_or(|latest| latest.name != name) {
+        if self.chromosomes.get(self.latest).is_none_or(|latest| !is_same(name.as_bytes(), &latest.name)) {
             self.latest = self.indices.get(name).copied().unwrap_or_else(|| {
                 self.indices.insert(name.into(), self.chromosomes.len());
                 self.chromosomes.push(Chromosome { name: name.into(), ..Chromosome::default() });
@@ -207,6 +208,12 @@ impl Sample {
                 chromosome.weights.iter().map(|weight| (weight / usual).clamp(1e-4, 1e4)).collect();
         }
     }
+}
+
+/// For names of a few letters this is quicker than a call to `memcmp`.
+#[inline]
+pub(super) fn is_same(name: &[u8], other: &str) -> bool {
+    name.len() == other.len() && name.iter().zip(other.as_bytes()).all(|(a, b)| a == b)
 }
 
 /// Digits compare as numbers, and X and Y come straight after them.
