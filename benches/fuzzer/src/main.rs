@@ -17,4 +17,4 @@ static PARSER: LazyLock<String> = LazyLock::new(|| {
     std::env::var("PARSER").expect("PARSER names a parser")
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = parsers::try_out(&PARSER, bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(parsers::try_out(&PARSER, bytes)));

@@ -9,7 +9,9 @@ use bayes_hmm::{Discrete, Gaussian, Hmm, ProbeTable};
 use bitwise_homology::{Column, Merger, Profile};
 use qgram_kdtree::{Index, ReadMapper};
 use seed_align::{Aligner, Ancestor, Maf, Roc, ScoreFile, SequenceReader, ShardAlignments, Specifier, Truth};
-use seqcore::{AlignmentEncoder, AlignmentSource, Mapper, Mappings, ReadBatch, ReadSource, Reference, Table, Tree};
+use seqcore::{
+    AlignmentEncoder, AlignmentSource, Mapper, Mappings, ReadBatch, ReadSource, Reference, Table, Tree,
+};
 
 use crate::{journal, seal};
 
@@ -19,7 +21,9 @@ fn read_all(specifier: &str) -> Result<()> {
     let specifier: Specifier = specifier.parse()?;
     // A specifier is a list of paths, and only those in the working folder are the fuzzer's to open.
     anyhow::ensure!(specifier.paths().all(|path| path.components().count() == 1 && path.is_file()));
-    Ok(SequenceReader::open(&specifier, true)?.take(100).try_for_each(|sequence| sequence.map(|own| drop(own.reverse_complement())))?)
+    Ok(SequenceReader::open(&specifier, true)?
+        .take(100)
+        .try_for_each(|sequence| sequence.map(|own| drop(own.reverse_complement())))?)
 }
 
 fn align(options: &seed_align::Options) -> Result<Aligner> {
@@ -62,24 +66,39 @@ pub(crate) fn try_out(parser: &str, bytes: &[u8]) -> Result<()> {
             }
         }
         "index" => {
-            let (mapper, mut batch, mut mappings) = (ReadMapper::with_index(Index::load(INPUT)?, &Default::default())?, ReadBatch::default(), Mappings::default());
+            let (mapper, mut batch, mut mappings) = (
+                ReadMapper::with_index(Index::load(INPUT)?, &Default::default())?,
+                ReadBatch::default(),
+                Mappings::default(),
+            );
             ReadSource::open("some.fa")?.read_batch(&mut batch)?;
             mapper.map(&batch, None, &mut mappings);
             AlignmentEncoder::new(mapper.index(), &Default::default())?.encode(&batch, &mappings)?;
         }
-        "clusters" => read_cluster::ClusterFile::open(INPUT)?.export(Some(&mut sink()), &mut [&mut sink()])?,
+        "clusters" => {
+            read_cluster::ClusterFile::open(INPUT)?.export(Some(&mut sink()), &mut [&mut sink()])?
+        }
         "model" => {
             _ = Hmm::<Gaussian>::open(INPUT).map(|model| model.viterbi(&[0.0, 1.0, -3.0]));
             let model = Hmm::<Discrete>::open(INPUT)?;
             _ = (model.viterbi(&[0, 1, 1, 0, 3]), model.posteriors(&[0, 1, 1, 0]));
         }
-        "journal" => _ = journal::read(Path::new(INPUT)).map(|(study, trials)| study.ranked(&trials).len())?,
-        "profile" => _ = Profile::from_json(bytes).map(|profile| (profile.conservation(), profile.motifs()))?,
+        "journal" => {
+            _ = journal::read(Path::new(INPUT)).map(|(study, trials)| study.ranked(&trials).len())?
+        }
+        "profile" => {
+            _ = Profile::from_json(bytes).map(|profile| (profile.conservation(), profile.motifs()))?
+        }
         "part" => {
             let mut merger = Merger::open(&[Path::new(INPUT)])?;
             while let Some((query, results)) = merger.next_query()? {
                 let queries = [query];
-                bitwise_homology::write_table(&mut sink(), &queries, &results, &Column::list("std qcovs sseq")?)?;
+                bitwise_homology::write_table(
+                    &mut sink(),
+                    &queries,
+                    &results,
+                    &Column::list("std qcovs sseq")?,
+                )?;
                 bitwise_homology::write_alignments(&mut sink(), &queries, &results)?;
             }
         }
@@ -90,7 +109,11 @@ pub(crate) fn try_out(parser: &str, bytes: &[u8]) -> Result<()> {
             evidence.assess()?;
         }
         "reads" => {
-            _ = (Reference::open(INPUT), read_all(INPUT), seqcore::SequenceSource::open(INPUT, None).map(Iterator::count));
+            _ = (
+                Reference::open(INPUT),
+                read_all(INPUT),
+                seqcore::SequenceSource::open(INPUT, None).map(Iterator::count),
+            );
             let mut reads = ReadSource::open(INPUT)?;
             while reads.read_batch(&mut ReadBatch::default())? {}
         }
@@ -98,7 +121,8 @@ pub(crate) fn try_out(parser: &str, bytes: &[u8]) -> Result<()> {
             // CRAM is parsed by noodles, whose panics are caught as bad input.
             anyhow::ensure!(!bytes.starts_with(b"CRAM"));
             _ = seqcore::sort_bam(&[Path::new(INPUT)], &Default::default(), |_| anyhow::Ok(()));
-            AlignmentSource::open(INPUT, &Reference::open("tiny.fa")?)?.for_each_batch(|records| anyhow::Ok(records.for_each(drop)))?;
+            AlignmentSource::open(INPUT, &Reference::open("tiny.fa")?)?
+                .for_each_batch(|records| anyhow::Ok(records.for_each(drop)))?;
         }
         _ => panic!("there is no parser called {parser}"),
     }

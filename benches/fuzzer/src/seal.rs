@@ -39,7 +39,9 @@ pub(crate) fn clusters(bytes: &[u8]) -> Vec<u8> {
 pub(crate) fn evidence(bytes: &[u8]) -> Vec<u8> {
     let mut file = b"strandkit-evidence\x01\0".to_vec();
     for (frame, number) in frames(bytes).chain([&[][..]]).zip(0..) {
-        file.extend([frame.len() as u64, seqcore::hash_bytes(number, frame)].map(u64::to_le_bytes).as_flattened());
+        file.extend(
+            [frame.len() as u64, seqcore::hash_bytes(number, frame)].map(u64::to_le_bytes).as_flattened(),
+        );
         file.extend(frame);
     }
     file

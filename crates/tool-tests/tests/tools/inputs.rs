@@ -34,7 +34,7 @@ fn result(folder: &Folder, script: &str) -> (i32, Option<Vec<String>>, String) {
     let (code, mut text, notes) = outcome(folder.shell(script).output().unwrap());
     let written: Vec<String> = folder.listing().into_iter().filter(|name| !before.contains(name)).collect();
     written.iter().for_each(|name| take(&folder.path(name), &mut text));
-    let names = [INPUT, "standard input", "(stdin)", "/dev/fd/", "@PG", " - "];
+    let names = [INPUT, "standard input", "(stdin)", "/dev/fd/", "@PG", "Tuning of"];
     let lines = text.lines().filter(|line| !names.iter().any(|name| line.contains(name))).map(String::from);
     (code, (!written.is_empty()).then(|| lines.collect()), notes)
 }

@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod faults;
+mod findings;
 mod forms;
 mod inputs;
 mod manuals;

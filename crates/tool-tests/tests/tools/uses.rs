@@ -74,7 +74,7 @@ const TABLE: [(Kind, &str, &[&str]); 19] = [
         &[
             "asmscore check draft.fa -r IN -o DIR",
             "asmscore lap draft.fa -r IN -o OUT",
-            "asmscore gather draft.fa -r IN -o OUT",
+            "asmscore gather draft.fa --library reads -r IN -o OUT",
             "qgmap map genome.fa IN -o OUT",
             "qgmap split IN --shards 2 -o DIR",
             "readclust cluster IN -o OUT",
@@ -105,7 +105,7 @@ const TABLE: [(Kind, &str, &[&str]); 19] = [
     (Kind::Text, "space.toml", &["batchopt suggest --space IN -o OUT"]),
     (Kind::Text, "trials.csv", &["batchopt suggest --space space.toml --trials IN -o OUT"]),
     (Kind::Text, "tuning.v1.jsonl", &["batchopt report IN -o OUT"]),
-    (Kind::Text, "truth.maf", &["seedlab roc IN --truth truth.maf -o OUT"]),
+    (Kind::Text, "found.maf", &["seedlab roc IN --truth truth.maf -o OUT"]),
     (Kind::Text, "leaves.maf", &["seedlab ancestor IN tree.nwk -o DIR"]),
     (
         Kind::Text,
@@ -131,9 +131,10 @@ seqsim reads genome.fa -d 20 -l 100 --insert 300 --name read -1 r1.fq -2 r2.fq
 qgmap map genome.fa pairs.fq -o aligned.sam
 seqsim evolve -l 4000 --pieces 1 --identity 0.8 -o a.fa --query b.fa --truth truth.maf
 seedlab infer a.fa b.fa -o scores.q
+seedalign a.fa b.fa --format=maf > found.maf
 printf '((a:0.1,b:0.1):0.1,\nc:0.1);\n' > tree.nwk
 seqsim evolve --tree tree.nwk -l 500 -o /dev/null --truth leaves.maf
-awk 'BEGIN { print "chrom\tposition\tlog2"; for (i = 1; i <= 300; i++) print "chr1\t" 100 * i "\t" (i > 150) + sin(i * i) / 9 }' > probes.tsv
+awk 'BEGIN { print "sample\tchrom\tposition\tlog2"; for (i = 1; i <= 300; i++) print "s\tchr1\t" 100 * i "\t" (i > 150) + sin(i * i) / 9 }' > probes.tsv
 printf 'x = "0..1"\nk = "int:1..9"\n' > space.toml
 printf 'x,k,value\n0.1,2,5\n0.7,3,4\n0.4,8,6\n' > trials.csv
 printf '%s\t500\t1500\n' $(sed -n 's/^>//p' genome.fa | cut -d ' ' -f 1) > skip.bed
