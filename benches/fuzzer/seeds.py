@@ -56,7 +56,10 @@ def prepare(folder: Path) -> dict[str, list[bytes]]:
     made(
         "TOOLS/readclust cluster some.fa -o clusters; TOOLS/asmscore gather tiny.fa -r some.fa --fix -o evidence"
     )
-    made("head -n 4 tiny.fa | TOOLS/qgmap index - -o index")
+    index, tree = (
+        made(f"head -n 4 tiny.fa | TOOLS/qgmap index - -o - --mode {mode}") for mode in ("hybrid", "tree")
+    )
+    (folder / "bulk").write_bytes(index[2200:-1000])
     hsx = (
         struct.pack(">10I", 0xD2527095, 256, 28, 1, 36, 1, 44, 1, 44, 40)
         + b"\2fa\0"
@@ -83,7 +86,7 @@ def prepare(folder: Path) -> dict[str, list[bytes]]:
             b"chr1\t0\t10\t30\nchr1\t10\t20\t31\n",
             b"chromosome,start,end,gene,log2,weight\n1,1,9,-,0.1,0.5\n",
         ],
-        "index": [(folder / "index").read_bytes()],
+        "index": [index[:2200] + b"BULK" + index[-1000:], tree],
         "clusters": [unsealed(made("zstd -d", frame) for frame in frames(folder / "clusters", 8))],
         "model": [stored("genome.v1.hmm.json")],
         "journal": [b"\n".join(stored("tuning.v1.jsonl").splitlines()[:4])],

@@ -139,6 +139,26 @@ def agreement(task: str, folder: Path) -> str:
     )
 
 
+def chunk_costs(folder: Path) -> list[list[object]]:
+    """Between large genomes, nearly all the work is on chance hits, which unrelated sequence shows."""
+    rows: list[list[object]] = []
+    for target, query in ((10, 1), (50, 1), (50, 2), (100, 1)):
+        core_seconds(
+            f"seqsim genome -l {target}M -o t.fa && seqsim genome -l {query}M --seed 2 -o q.fa", folder
+        )
+        cost = measure.shell(f"{seedalign.SEEDALIGN} t.fa q.fa --threads=1 --shard", folder)
+        rows.append(
+            [
+                target,
+                query,
+                f"{cost.seconds:.1f}",
+                f"{cost.seconds / target / query:.2f}",
+                f"{cost.megabytes:.0f}",
+            ]
+        )
+    return rows
+
+
 def run(folder: Path) -> None:
     case = asmscore.make(folder, "ecoli", 1)
     seedalign.make(case)
@@ -160,6 +180,9 @@ def run(folder: Path) -> None:
         ["Task", "One run", "Split", "Shards", "Merge", "Ratio", "Against one run"],
         rows,
     )
+
+    columns = ["Target: Mb", "Query: Mb", "Core seconds", "For each Mb²", "Peak MB"]
+    measure.table("clusters: a pair of chunks", columns, chunk_costs(folder))
 
     from common import GENOMES, debian_file
 

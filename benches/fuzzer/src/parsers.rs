@@ -66,8 +66,12 @@ pub(crate) fn try_out(parser: &str, bytes: &[u8]) -> Result<()> {
             }
         }
         "index" => {
+            let mut options = qgram_kdtree::MapperOptions::default();
+            if bytes.windows(4).any(|word| word == b"tree") {
+                options.mode = qgram_kdtree::Mode::Tree;
+            }
             let (mapper, mut batch, mut mappings) = (
-                ReadMapper::with_index(Index::load(INPUT)?, &Default::default())?,
+                ReadMapper::with_index(Index::load(INPUT)?, &options)?,
                 ReadBatch::default(),
                 Mappings::default(),
             );

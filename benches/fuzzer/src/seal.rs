@@ -1,7 +1,13 @@
 //! Gives changed files valid checksums, so that the checks behind those are reached.
 
+/// Stands for the bulk of a seed directory, on which changes would be wasted.
+const BULK: &[u8] = b"BULK";
+
 pub(crate) fn index(mut bytes: Vec<u8>) -> Vec<u8> {
     const HEAD: usize = 20;
+    if let Some(at) = bytes.windows(BULK.len()).position(|word| word == BULK) {
+        bytes.splice(at..at + BULK.len(), std::fs::read("bulk").unwrap_or_default());
+    }
     let mut at = 16;
     while let Some(&head) = bytes.get(at..).and_then(|rest| rest.first_chunk::<HEAD>()) {
         bytes[at + 16..at + HEAD].copy_from_slice(&crc32fast::hash(&head[..16]).to_le_bytes());

@@ -61,9 +61,8 @@ fn main() -> ExitCode {
             Command::Split(arguments) => arguments.run(&common),
             Command::Merge(arguments) => arguments.run(),
         });
-        outcome.map_err(|error| match error.downcast_ref() {
-            Some(bitwise_homology::Error::InvalidParameter(message)) => frontend::usage_error(message),
-            _ => error,
+        frontend::blame_options(outcome, |error| {
+            matches!(error, bitwise_homology::Error::InvalidParameter(_))
         })
     })
 }

@@ -37,9 +37,6 @@ fn main() -> ExitCode {
             Command::Cnv(arguments) => arguments.run(&common),
             Command::Dna(arguments) => arguments.run(&common),
         });
-        outcome.map_err(|error| match error.downcast_ref() {
-            Some(bayes_hmm::Error::InvalidParameter(message)) => frontend::usage_error(message),
-            _ => error,
-        })
+        frontend::blame_options(outcome, |error| matches!(error, bayes_hmm::Error::InvalidParameter(_)))
     })
 }

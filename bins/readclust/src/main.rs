@@ -42,9 +42,6 @@ fn main() -> ExitCode {
             Command::Export(arguments) => arguments.run(),
             Command::Estimate(arguments) => arguments.run(),
         });
-        outcome.map_err(|error| match error.downcast_ref() {
-            Some(read_cluster::Error::InvalidParameter(message)) => frontend::usage_error(message),
-            _ => error,
-        })
+        frontend::blame_options(outcome, |error| matches!(error, read_cluster::Error::InvalidParameter(_)))
     })
 }

@@ -49,9 +49,6 @@ fn main() -> ExitCode {
             Command::Design(arguments) => arguments.run(&common),
             Command::Ancestor(arguments) => arguments.run(&common),
         });
-        outcome.map_err(|error| match error.downcast_ref() {
-            Some(seed_align::Error::Option(message)) => frontend::usage_error(message),
-            _ => error,
-        })
+        frontend::blame_options(outcome, |error| matches!(error, seed_align::Error::Option(_)))
     })
 }

@@ -43,9 +43,6 @@ fn main() -> ExitCode {
             Command::Damage(arguments) => arguments.run(&common),
             Command::Evolve(arguments) => arguments.run(&common),
         });
-        outcome.map_err(|error| match error.downcast_ref() {
-            Some(simulate::Error::InvalidOption(message)) => frontend::usage_error(message),
-            _ => error,
-        })
+        frontend::blame_options(outcome, |error| matches!(error, simulate::Error::InvalidOption(_)))
     })
 }

@@ -42,6 +42,17 @@ pub fn usage_error(message: impl fmt::Display) -> anyhow::Error {
     Usage(message.to_string()).into()
 }
 
+/// Makes bad usage of those errors of a library that blame an option.
+pub fn blame_options<E: std::error::Error + Send + Sync + 'static>(
+    outcome: Result<()>,
+    is_of_option: impl Fn(&E) -> bool,
+) -> Result<()> {
+    outcome.map_err(|error| match error.downcast_ref() {
+        Some(own) if is_of_option(own) => usage_error(own),
+        _ => error,
+    })
+}
+
 /// Runs a tool's work. An error goes to standard error as `name: error: cause: deeper cause`.
 ///
 /// The code is 0 for success or a closed pipe, 2 for bad usage, and 1 for any other failure.

@@ -35,7 +35,7 @@ mod svg;
 pub use alignments::AlignmentFlags;
 pub use bigwig::write_bigwig;
 pub use common::Common;
-pub use exit::{run, usage_error};
+pub use exit::{blame_options, run, usage_error};
 pub use html::{Escaped, write_page};
 pub use inputs::{refuse_repeated_inputs, shown};
 pub use manual::{generate_if_asked, parse};

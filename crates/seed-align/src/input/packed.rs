@@ -104,11 +104,12 @@ impl PackedFile {
             let offset = self.number(4)?;
             self.bytes.seek(SeekFrom::Start(offset))?;
             let (ending, name) = (self.text()?, self.text()?);
-            files.push(if name.is_empty() {
-                path.with_extension(ending)
+            let stem = if name.is_empty() {
+                path.file_stem().unwrap_or_default().to_string_lossy()
             } else {
-                path.with_file_name(format!("{name}.{ending}"))
-            });
+                name.into()
+            };
+            files.push(path.with_file_name(format!("{stem}.{ending}")));
         }
         self.bytes.seek(SeekFrom::Start(header[7]))?;
         for _ in 0..header[6] {
