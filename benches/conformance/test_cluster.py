@@ -288,7 +288,7 @@ def test_tuning_velvet_beats_its_defaults_and_comes_closer_to_the_genome(cluster
         needs.peer(peer)
     folder = tmp_path / "my reads"
     folder.mkdir()
-    found = clusters.tune_velvet(needs.genome("ecoli"), folder, cluster.environment, "--slurm")
+    found = clusters.tune_velvet(needs.genome("ecoli"), folder, cluster.environment, "--slurm", size=50_000)
     assert json.loads((folder / "tuning/best.json").read_text())["trials"] == 24
     assert found["tuned"].lap > found["defaults"].lap
     assert found["tuned"].intact > found["defaults"].intact

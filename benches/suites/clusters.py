@@ -32,10 +32,12 @@ class Assembly:
     contigs: int
 
 
-def tune_velvet(genome: Path, folder: Path, variables: dict[str, str], *options: str) -> dict[str, Assembly]:
+def tune_velvet(
+    genome: Path, folder: Path, variables: dict[str, str], *options: str, size: int = rivals.SLICE
+) -> dict[str, Assembly]:
     """Assembles a slice of a genome by velvet's defaults, by its own estimates, and by the example's tuning."""
     (folder / "genome.fa").write_bytes(gzip.decompress(genome.read_bytes()))
-    truth = rivals.sequence_slice(folder / "genome.fa", folder)
+    truth = rivals.sequence_slice(folder / "genome.fa", folder, size)
     reads = [folder / "reads_1.fq", folder / "reads_2.fq"]
 
     def run(*command: str | Path) -> str:

@@ -71,10 +71,10 @@ def rearranged(assembly: Path, folder: Path) -> Path:
     return write_contigs(folder / "rearranged.fa", contigs[::-1])
 
 
-def sequence_slice(genome: Path, folder: Path) -> Path:
+def sequence_slice(genome: Path, folder: Path, size: int = SLICE) -> Path:
     """Writes the middle of a genome, and ART's reads of it, as the yardstick names them."""
     (bases,) = read_contigs(genome)
-    truth = write_contigs(folder / "truth.fa", [bases[len(bases) // 2 :][:SLICE]])
+    truth = write_contigs(folder / "truth.fa", [bases[len(bases) // 2 :][:size]])
     art = f"art_illumina -ss HS25 -p -l 150 -m 400 -s 40 -na -q -f {DEPTH} -rs 1 -i truth.fa -o reads_"
     subprocess.run(art.split(), cwd=folder, check=True, capture_output=True)
     return truth
